@@ -10,12 +10,12 @@ import inspect
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from femfat import compiling
 from femfat.arrays import Floats, Ints
 from femfat.fracture import intensity, magnification, newman_raju, stepping
 from femfat.fracture.stepping import Weld, cycles_to_cover, take_step
@@ -165,8 +165,4 @@ def compiled() -> Callable[[Weld, Floats, float], Outcome]:
         _ = sources
         return _grow(weld, flaws, max_cycles)
 
-    try:
-        function = numba.njit(cache=True, nogil=True)(grow)
-    except RuntimeError:  # no folder to keep the cache in
-        function = numba.njit(nogil=True)(grow)
-    return cast(Callable[[Weld, Floats, float], Outcome], function)
+    return compiling.compiled(grow)

@@ -1,7 +1,8 @@
 """The compiled loop over lorries and points. Importing this module imports numba."""
 
 from femfat.arrays import Floats, Ints
-from femfat.life.counting.rainflow_kernel import compiled, count_closed
+from femfat.compiling import compiled
+from femfat.life.counting.rainflow_kernel import count_closed
 
 SMALLEST_RANGE = 1e-3
 """As a share of its passage's largest range. On a slope of 3 it does 1e-9 of that one's damage."""

@@ -4,22 +4,8 @@ The compiled functions work in arrays that the caller provides, so that other co
 count millions of short histories without allocating memory.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
-
 from femfat.arrays import Floats
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def compiled(function: F) -> F:
-    """Compile a function at its first call, and keep the code on disk where that is possible."""
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # There is no folder to keep the cache in.
-        return cast(F, numba.njit(nogil=True)(function))
+from femfat.compiling import compiled
 
 
 @compiled

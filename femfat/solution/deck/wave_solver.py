@@ -9,7 +9,7 @@ import qdldl
 from scipy import sparse
 
 from femfat.arrays import Floats, Ints
-from femfat.life.counting.rainflow_kernel import compiled
+from femfat.compiling import compiled
 from femfat.solution.deck.harmonic import HarmonicStiffness
 
 

@@ -36,8 +36,8 @@ def _gradients(coordinates: Floats, slopes: Floats) -> tuple[Floats, Floats]:
 
     gradients = np.empty((len(coordinates), *slopes.shape))
     determinants = np.empty(gradients.shape[:2])
-    given = (np.ascontiguousarray(array, dtype=float) for array in (coordinates, slopes))
-    kernels.find_gradients(*given, gradients, determinants)
+    coordinates, slopes = (np.ascontiguousarray(it, dtype=float) for it in (coordinates, slopes))
+    kernels.find_gradients(coordinates, slopes, gradients, determinants)
     if not (determinants > 0).all():
         place = coordinates[determinants.min(axis=1).argmin()].mean(axis=0).round(2).tolist()
         raise AnalysisError(f"a curved tetrahedron near {place} is turned inside out")

@@ -7,20 +7,14 @@ An unsigned index spares numba its tests for negative ones, which would take a t
 """
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from numba import njit, uint32
+from numba import uint32
 
+from femfat.compiling import compiled
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    options = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-    compiled: Callable[..., Any]
-    try:
-        compiled = njit(cache=True, no_cfunc_wrapper=True, **options)(function)
-    except RuntimeError:  # no folder to keep the cache in
-        compiled = njit(**options)(function)
-    return compiled
+_compiled = partial(compiled, fastmath={"contract"}, error_model="numpy", no_cfunc_wrapper=True)
 
 
 @_compiled
