@@ -18,7 +18,7 @@ from numba.extending import register_jitable
 from femfat import compiling
 from femfat.arrays import Floats, Ints
 from femfat.fracture import intensity, magnification, newman_raju, stepping
-from femfat.fracture.stepping import Weld, cycles_to_cover, take_step
+from femfat.fracture.stepping import Weld, cycles_to_cover, growth_rates, take_step
 
 # The columns of the table of cracks. Sizes are those at START, the beginning of the current step.
 # HALF is the half-length c; RATE and CURVE are its `Step.length_rate` and `Step.length_curve`.
@@ -134,6 +134,7 @@ def _grow(weld: Weld, flaws: Floats, max_cycles: float) -> Outcome:
             _schedule(times, earliest, j, math.inf)
         elif a >= weld.final_depth * (1 - 1e-6):
             ending, place = FAILED, cracks[i, CENTRE]
+            limits |= growth_rates(weld, place, a, c)[2]  # The last step may have crossed one.
             break
         limits |= _begin_step(weld, cracks, i, now, a, c)
         for j in (i, left[i]):

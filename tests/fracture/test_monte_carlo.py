@@ -209,3 +209,10 @@ def test_a_case_file_can_hold_it_without_importing_numba():
 def test_refusals(changes, message):
     with pytest.raises(InputError, match=message):
         replace(SHORT, **changes)
+
+
+@pytest.mark.parametrize(("depth", "beyond"), [(12.79, False), (12.81, True)])
+def test_a_limit_that_the_last_step_crosses_is_named(depth, beyond):
+    warnings = replace(ONE_FLAW, final_depth=depth, samples=10).run().warnings
+    named = [warning for warning in warnings if "a/t above 0.8" in warning]
+    assert named == beyond * ["a/t above 0.8: Newman-Raju was extrapolated (in 10 of 10 samples)"]
