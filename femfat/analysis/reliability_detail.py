@@ -61,7 +61,7 @@ def detail_of(keys: Reliability, case: Case, row: Row) -> Detail:
     detail = replace(
         detail,
         name=f"{row['label']} at {site.name}",
-        hidden=site.kind == "root" or site.name.startswith("inner_"),
+        hidden=site.is_out_of_reach,
         defaults={"critical_depth": Normal(mean=ligament)} if ligament else {},
         warnings=(*row["warnings"], *detail.warnings),
     )

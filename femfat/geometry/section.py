@@ -46,6 +46,14 @@ class Site:
     """Whether the nominal forces pass through the throat."""
     stretch: Cut | None = None
     """In base metal, both ends of the stretch of surface on which the crack may start."""
+    enclosed: bool = False
+    """Whether it is a toe inside a closed cell of a section that the user drew."""
+
+    @property
+    def is_out_of_reach(self) -> bool:
+        """Whether no tool or probe gets to it. The name of a toe inside a rib says so."""
+        is_inner = self.name.removeprefix("left_").removeprefix("right_").startswith("inner_")
+        return self.kind == "root" or self.enclosed or is_inner
 
     @property
     def cut(self) -> Cut | None:

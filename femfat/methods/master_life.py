@@ -10,7 +10,7 @@ from femfat.life.master_curve import MasterCurve
 from femfat.life.master_life import MasterLife
 from femfat.methods.reading import Reading
 from femfat.methods.service import REFERENCE_CYCLES, Life, Service, without_life
-from femfat.methods.sn_life import curve_keys, cycle_keys, damage_of
+from femfat.methods.sn_life import curve_keys, cycle_keys, damage_of, no_gain_inside
 from femfat.methods.utilisation import check_count
 
 _SHORTEST = 100
@@ -35,6 +35,10 @@ def life_on_master_curve(
         return without_life(reading.note)
     corrections, parts = service.applied_corrections, reading.extras
     on_load, on_curve = corrections.load_factor, corrections.resistance_factor
+    untreated = []
+    if master.improvement_factor > 1 and site.kind == "toe" and site.is_out_of_reach:
+        untreated = [no_gain_inside("improvement_factor")]
+        master = replace(master, improvement_factor=1.0)
     name = master.sn_curve(site.kind).name + "".join(
         f", {symbol} {factor:g}"
         for symbol, factor in (("γFf", on_load), ("γMf", on_curve))
@@ -65,7 +69,7 @@ def life_on_master_curve(
         life = life_at(1.0)
     except InputError as error:
         raise AnalysisError(f"the stress is beyond the master curve: {error.problem}") from None
-    warnings = list(life.warnings)
+    warnings = [*untreated, *life.warnings]
     if service.is_design_check and life.curve.survival <= 0.5:
         warnings.append(no_design_curve(name, life.curve.survival))
     if not corrections.has_only_safety_factors:

@@ -1,7 +1,7 @@
 """From the value at a site to its range, and its life or damage on an S-N curve."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -166,6 +166,10 @@ def _corrected(
     service: Service, definition: StressDefinition, site: Site, stress: float, curve: SNCurve
 ) -> tuple[SNCurve, list[str]]:
     corrections = service.applied_corrections
+    untreated = []
+    if corrections.treatment != "none" and site.kind == "toe" and site.is_out_of_reach:
+        untreated = [no_gain_inside(f"treatment '{corrections.treatment}'")]
+        corrections = replace(corrections, treatment="none", improvement_factor=None)
     outcomes = [
         corrections.apply(
             curve,
@@ -179,7 +183,12 @@ def _corrected(
     lowest, warnings = min(outcomes, key=lambda outcome: outcome[0].reference_range)
     if any(other.reference_range != lowest.reference_range for other, _ in outcomes):
         warnings.append("this value has no sign, so the less favourable stress ratio was taken")
-    return lowest, warnings
+    return lowest, untreated + warnings
+
+
+def no_gain_inside(treatment: str) -> str:
+    """The warning at a toe that is taken as welded, although the others are treated."""
+    return f"a toe inside a closed rib or cell gains nothing from {treatment}: no tool reaches it"
 
 
 def _stress_ratios(
