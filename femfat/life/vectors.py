@@ -11,6 +11,7 @@ def vector(
     values: ArrayLike, name: str, *, above: float = -np.inf, least: float = -np.inf
 ) -> Floats:
     """One row of finite numbers, each over `above` and at `least`. Messages count from 1."""
+    refuse_complex(values, name)
     try:
         if type(values) is not np.ndarray:  # which has no mask, so numpy.ma need not be imported
             values = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
@@ -30,6 +31,17 @@ def vector(
             f"value {first + 1:,} is {array[first]:g}; expected a finite number{bound}", name
         )
     return np.asarray(array)
+
+
+def refuse_complex(values: ArrayLike, name: str) -> None:
+    """numpy would drop the imaginary parts with no more than a warning."""
+    try:
+        is_complex = np.iscomplexobj(values)
+    except (TypeError, ValueError):  # No array at all, which the caller's conversion tells.
+        return
+    if is_complex:
+        problem = "has complex numbers; expected real ones, such as their real parts"
+        raise InputError(problem, name)
 
 
 def same_length(**arrays: ArrayLike) -> None:

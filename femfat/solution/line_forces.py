@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from femfat.arrays import Floats
 from femfat.errors import InputError
+from femfat.life.vectors import refuse_complex
 
 _SLIVER = 0.15
 """A share of the next layer's length."""
@@ -93,6 +94,7 @@ def loads_on_layers(positions: Floats, nodal: Floats) -> Floats:
 
 
 def _finite(values: ArrayLike, name: str) -> Floats:
+    refuse_complex(values, name)
     refusal = InputError("expected finite numbers: one for each node, or a row for each", name)
     try:
         array = np.asarray(values, dtype=float)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from femfat.arrays import Floats
 from femfat.errors import InputError
 from femfat.life.curves.definitions import DEFINITIONS, ENERGY_UNIT
+from femfat.life.vectors import refuse_complex
 from femfat.spec import REQUIRED, Spec, choice, flag, key, listed, number, share, text
 
 SITE_KINDS = ("toe", "root", "plain")
@@ -174,6 +175,7 @@ class SNCurve(Spec):
 
 
 def _numbers(values: ArrayLike, name: str) -> Floats:
+    refuse_complex(values, name)
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
