@@ -9,7 +9,7 @@ from femfat.analysis.case import Case
 from femfat.analysis.rows import Row, row_at
 from femfat.analysis.verdict import NEEDS_DESIGN_CYCLES, Verdict, verdict_of
 from femfat.display_units import shown_in
-from femfat.errors import InputError, located, require_extra, suggestion
+from femfat.errors import FemfatError, InputError, located, require_extra, suggestion
 from femfat.files import write_text
 from femfat.printing import rows as tables
 from femfat.printing.key_names import keys_in_words
@@ -265,7 +265,8 @@ class Result:
     def to_json(self, path: str | Path | None = None) -> str:
         """The rows as JSON text, also written to `path` if one is given.
 
-        A case with a `[tests]` table adds the list `fits`.
+        A case with a `[tests]` table adds the list `fits`. One with a `[reliability]` table adds
+        `reliability`: the figures of `reliability().to_dict()`, or the `error` that prevents them.
 
         Parameters
         ----------
@@ -279,8 +280,13 @@ class Result:
         >>> print(result.to_json("rows.json"))
         {"format": 1, "rows": [...
         """
-        fits = {"fits": self._fitted.rows} if self.study.tests else {}
-        return _also_written(tables.as_json(self._listed_rows, self.failures, **fits), path)
+        others: dict[str, Any] = {"fits": self._fitted.rows} if self.study.tests else {}
+        if self.study.reliability:
+            try:
+                others["reliability"] = self.reliability().to_dict()
+            except FemfatError as error:  # The rows stand without it.
+                others["reliability"] = {"error": str(error)}
+        return _also_written(tables.as_json(self._listed_rows, self.failures, **others), path)
 
     def to_csv(self, path: str | Path | None = None) -> str:
         """The rows as CSV text, also written to `path` if one is given.

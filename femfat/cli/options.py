@@ -91,6 +91,8 @@ def print_result(result: "Result", arguments: argparse.Namespace) -> int:
             _print_fits(result, arguments)
         elif arguments.json or arguments.csv:
             print(result.to_json() if arguments.json else result.to_csv(), end="")
+            if arguments.csv and result.study.reliability and not result.study.stands_alone:
+                print("note: CSV leaves out the reliability; --json has it", file=sys.stderr)
         else:
             table = (
                 "" if result.study.stands_alone else result.to_text(arguments.full, arguments.units)

@@ -28,7 +28,7 @@ _RESISTANCE_LEGEND = (
 )
 
 
-def as_json(rows: list[Row], failures: list[Failure], **others: list[Row]) -> str:
+def as_json(rows: list[Row], failures: list[Failure], **others: list[Row] | Row) -> str:
     """Strict JSON, a row to a line. Any `others` follow, each under its name."""
 
     def listing(items: Iterable[Any]) -> str:
@@ -36,7 +36,10 @@ def as_json(rows: list[Row], failures: list[Failure], **others: list[Row]) -> st
         return f"[\n{lines}\n]" if lines else "[]"
 
     failed = listing(map(vars, failures))
-    more = "".join(f', "{name}": {listing(items)}' for name, items in others.items())
+    more = ""
+    for name, part in others.items():
+        text = listing(part) if isinstance(part, list) else json.dumps(part, allow_nan=False)
+        more += f', "{name}": {text}'
     return f'{{"format": {FORMAT}, "rows": {listing(rows)}, "failures": {failed}{more}}}\n'
 
 

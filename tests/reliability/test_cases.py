@@ -103,6 +103,21 @@ def test_the_command_gives_every_year_and_a_picture(femfat_cli, tmp_path):
     assert len(json.loads(femfat_cli("run", "morato", *quick, "--json")[1])["rows"]) == 60
 
 
+def test_the_json_of_the_rows_holds_the_reliability_too():
+    keys = {"years": 10, "cycles_per_year": 1e6, "samples": 10_000}
+    result = ff.assess(*JOINT, ff.HotSpot(), **CYCLE, reliability=keys)
+    found = json.loads(result.to_json())
+    assert found["rows"] == result.rows
+    assert found["reliability"]["beta"] == result.reliability().to_dict()["beta"]
+
+
+def test_the_json_keeps_its_rows_if_there_is_no_reliability():
+    keys = {"years": 10, "cycles_per_year": 1e6, "site": "root"}
+    found = json.loads(ff.assess(*JOINT, ff.HotSpot(), **CYCLE, reliability=keys).to_json())
+    assert found["rows"]
+    assert "needs a method and a site with a life" in found["reliability"]["error"]
+
+
 def test_the_command_names_the_file_and_the_key(femfat_cli):
     status, _, err = femfat_cli("reliability", "morato", "--set", "reliability.years=15")
     assert status == 2 and "morato: reliability.inspections[2].year: got 20" in err
