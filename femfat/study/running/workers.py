@@ -108,8 +108,7 @@ class Workers:
             while left and not use_workers:
                 at = left[0].popleft()
                 if (reply := ready(at)) is None:
-                    if len(times) < 2 and not large:
-                        # Twice, since the first item may load another BLAS library.
+                    if not times and not large:
                         stack.enter_context(_one_thread())
                     with threads_at_most(self._jobs):
                         reply = attempt(function, item(at), self._workspace)
