@@ -6,7 +6,7 @@ import pytest
 from femfat.errors import InputError
 from femfat.fracture import ParisLaw
 from femfat.life import count_cycles, fit_sn, history_damage, named_curve, spectrum_damage
-from femfat.solution.line_forces import line_forces
+from femfat.solution.line_forces import line_loads
 
 VALUES = np.array([10, 100 + 50j, 40, 60j + 60, 20])
 CURVE = named_curve("EN1993:71")
@@ -20,7 +20,7 @@ CURVE = named_curve("EN1993:71")
         lambda values: history_damage(values, CURVE),
         lambda values: spectrum_damage(values, [1] * 5, CURVE),
         lambda values: fit_sn(values, [1e6] * 5),
-        lambda values: line_forces(range(5), values),
+        lambda values: line_loads(range(5), values),
         CURVE.cycles,
         CURVE.strength,
         ParisLaw().rate,
