@@ -24,7 +24,7 @@ from femfat.solution.imported.bodies import Assembly, Body
 from femfat.solution.imported.loading import load
 from femfat.solution.imported.own_stresses import stress_mismatch
 from femfat.solution.imported.reading import read_model
-from femfat.solution.imported.shells.line import shells_of
+from femfat.solution.imported.shells.reading import shells_of
 from femfat.solution.imported.steps import with_materials
 from femfat.solution.imported.units import STRESS_UNITS
 

@@ -9,7 +9,8 @@ from femfat.material import Material
 from femfat.solution.imported.bodies import Body
 from femfat.solution.imported.curved.solid_line import SolidCurvedLine, surface_of
 from femfat.solution.imported.loading import load
-from femfat.solution.imported.shells.line import ShellLine, shells_of
+from femfat.solution.imported.shells.line import ShellLine
+from femfat.solution.imported.shells.reading import shells_of
 from femfat.solution.imported.solved_assembly import SolvedBody
 from femfat.solution.imported.solved_import import SolvedImport
 

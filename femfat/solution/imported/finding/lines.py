@@ -24,7 +24,7 @@ from femfat.solution.imported.loading import load
 from femfat.solution.imported.reading import Files, read_model
 from femfat.solution.imported.shapes import shape
 from femfat.solution.imported.shells.expanded import as_shells
-from femfat.solution.imported.shells.line import shells_of
+from femfat.solution.imported.shells.reading import shells_of
 
 _STRAIGHT = 0.005
 """mm. The nodes of a straight line miss it by no more."""

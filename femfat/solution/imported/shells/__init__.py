@@ -5,5 +5,6 @@ expanded   patches of the solids to which CalculiX expands its shells
 rotations  patches from displacements with rotations, of any program
 abutting   free edges that stand on another shell, as those of a tied web
 plate      a patch's edges and loads, which the cut needs
-line       a weld line on such a patch
+reading    the stresses of a weld line on such a patch
+line       that line with its warnings and refusals
 """
