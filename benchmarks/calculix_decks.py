@@ -27,6 +27,7 @@ from femfat.solution.imported.reading import read_model
 from femfat.solution.imported.shells.reading import shells_of
 from femfat.solution.imported.steps import with_materials
 from femfat.solution.imported.units import STRESS_UNITS
+from femfat.us_units import PSI
 
 DECKS = Path("/usr/share/doc/calculix-ccx-test/examples/test")
 OUTPUT = "*NODE FILE\nU\n*EL FILE\nS\n"
@@ -98,7 +99,7 @@ def opened(path):
     model, field = read_model(joint)
     assembly = Assembly(model, joint.length_unit)
     model = assembly.body(np.bincount(assembly.labels[assembly.labels >= 0]).argmax())
-    modulus = model.elastic[0] * {"m": 1e-6, "in": 0.00689476, "mm": 1}[unit]
+    modulus = model.elastic[0] * {"m": 1e-6, "in": PSI, "mm": 1}[unit]
     material = ff.Material(youngs_modulus=modulus) if 100 <= modulus <= 2e6 else ff.Material()
     turning = joint.length_unit * model.nodes[model.numbers == model.blocks[0].nodes[0, 0]]
     body = Body(model, field, joint.sites, joint.sites, turning if model.step.nlgeom else None)

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+from femfat import us_units
 from femfat.errors import InputError
 
 Powers: TypeAlias = tuple[float, ...]
@@ -84,7 +85,7 @@ def spellings(after_a_number: bool = False) -> dict[str, tuple[str, float]]:
     anywhere = tomllib.loads(path.read_text(encoding="utf-8"))
     further = anywhere.pop("after_a_number")
     return {
-        spelling: (kind, size)
+        spelling: (kind, getattr(us_units, size) if isinstance(size, str) else size)
         for table in ([anywhere, further] if after_a_number else [anywhere])
         for kind, units in table.items()
         for size, names in units

@@ -3,24 +3,26 @@
 import math
 from typing import TypeAlias
 
+from femfat.us_units import INCH, KIP, KSI, PSI
+
 Usual: TypeAlias = tuple[float, float]
 """The least and the greatest magnitude that a key has in practice, apart from zero."""
 
 # The size of other units in ours, the most common slip first.
 _OTHER_UNITS = {
-    "mm": {"metres": 1e3, "inches": 25.4, "centimetres": 10.0, "micrometres": 1e-3},
+    "mm": {"metres": 1e3, "inches": INCH, "centimetres": 10.0, "micrometres": 1e-3},
     "MPa": {
         "GPa": 1e3,
-        "ksi": 6.894757,
+        "ksi": KSI,
         "kN/cm²": 10.0,
         "Pa": 1e-6,
-        "psi": 6.894757e-3,
+        "psi": PSI,
         "kPa": 1e-3,
         "kgf/cm²": 0.0980665,
     },
     "N/mm": {"N/m": 1e-3},
-    "N": {"kN": 1e3, "kips": 4448.222},
-    "N/mm^1.5": {"MPa√m": math.sqrt(1000), "ksi√in": 6.894757 * math.sqrt(25.4)},
+    "N": {"kN": 1e3, "kips": KIP},
+    "N/mm^1.5": {"MPa√m": math.sqrt(1000), "ksi√in": KSI * math.sqrt(INCH)},
     "degrees": {"radians": math.degrees(1)},
 }
 

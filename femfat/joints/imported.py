@@ -22,6 +22,7 @@ from femfat.spec import (
     table,
     text,
 )
+from femfat.us_units import INCH
 
 MAX_ARRAY_ENTRIES = 5_000_000
 MED_FORMATS = (".med", ".rmed")
@@ -36,7 +37,7 @@ _OTHER_FORMATS = {
 }
 MAX_LINE_POINTS = 2000
 MAX_SITES = 500
-LENGTH_UNITS = {"mm": 1.0, "m": 1000.0, "in": 25.4}
+LENGTH_UNITS = {"mm": 1.0, "m": 1000.0, "in": INCH}
 
 _point = listed(number(least=-1e7, most=1e7, unit="mm"), least=2, most=3)
 

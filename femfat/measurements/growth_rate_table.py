@@ -9,13 +9,14 @@ from femfat.measurements.columns import require
 from femfat.spec import checked, choice
 from femfat.tables.numerals import normalized
 from femfat.tables.reader import Table
+from femfat.us_units import INCH
 
-RATE_UNITS = {"mm": 1.0, "m": 1e3, "in": 25.4, "um": 1e-3, "nm": 1e-6}
+RATE_UNITS = {"mm": 1.0, "m": 1e3, "in": INCH, "um": 1e-3, "nm": 1e-6}
 _PER_CYCLE = re.compile(
     r"(?<![^\W\d_])(?P<length>mm|m|cm|inch|in|[uμ]m|nm)\.?[ _]*(?:/|per|(?=cyc))[ _]*"
     r"(?:cycles?|cyc\.?|cy|c|n|lw|ls|zyklus)(?![^\W\d_])"
 )
-_OTHER_LENGTHS = {"inch": 25.4, "μm": 1e-3, "cm": 10.0}
+_OTHER_LENGTHS = {"inch": INCH, "μm": 1e-3, "cm": 10.0}
 _FASTEST = 100.0
 
 

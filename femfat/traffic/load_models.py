@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from femfat.traffic.lorries import Axle, Lorry, Wheel
+from femfat.us_units import INCH, KIP
 
-INCH = 25.4
-KIP = 4448.2216152605
 _FOOT = 12 * INCH
 
 WHEELS = (

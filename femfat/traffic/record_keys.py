@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from femfat.errors import InputError
 from femfat.input_files import input_file
 from femfat.spec import Spec, choice, integer, key, listed, number, text
-from femfat.traffic.load_models import INCH, KIP
+from femfat.us_units import INCH, KIP
 
 GRAVITY = 9.81
 FORCE_UNITS = {

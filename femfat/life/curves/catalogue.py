@@ -11,8 +11,8 @@ from typing import Any
 from femfat.errors import InputError
 from femfat.life.curves.sn_curve import SNCurve
 from femfat.spec import checked, number, text
+from femfat.us_units import KSI
 
-_KSI = 6.894757
 FAT_CLASSES = (160, 140, 125, 112, 100, 90, 80, 71, 63, 56, 50, 45, 40, 36)
 _PARENT_METALS = {"IIW": "iiw:160", "DNV": "dnv:b1", "DNV-cathodic": "dnv-cathodic:b1"}
 # A table may change these keys of a named curve, and its constants are still the confirmed ones.
@@ -173,7 +173,7 @@ def _by_name() -> dict[str, SNCurve]:
 def _aashto(constant: float, threshold: float, **keys: Any) -> SNCurve:
     limit = constant / threshold**3
     cycles = min(2e6, limit)
-    strength = _KSI * (constant / cycles) ** (1 / 3)
+    strength = KSI * (constant / cycles) ** (1 / 3)
     return SNCurve(reference_range=strength, reference_cycles=cycles, limit_cycles=limit, **keys)
 
 

@@ -9,6 +9,7 @@ from femfat.errors import InputError, located
 from femfat.formats.model import FileModel
 from femfat.material import Material, is_steel
 from femfat.solution.imported.solved_mesh import SolvedMesh
+from femfat.us_units import KSI, PSI
 
 _THINNEST = 0.25
 """mm. A mesh whose plates are on average thinner than this is taken to be in metres."""
@@ -16,8 +17,7 @@ _METALS = 40_000, 400_000
 """MPa. Steel's Young's modulus in any other usual unit lies outside this range."""
 _ALIKE = 1e-3
 """A modulus that is converted from psi is typed with few digits."""
-_PSI = 0.006894757293168361
-STRESS_UNITS = {"mm": (1.0,), "m": (1.0, 1e-6), "in": (_PSI, 1000 * _PSI)}
+STRESS_UNITS = {"mm": (1.0,), "m": (1.0, 1e-6), "in": (PSI, KSI)}
 """By the unit of length, the sizes in MPa of the units of stress that go with it."""
 
 
@@ -55,7 +55,7 @@ def _in_megapascals(modulus: float, unit: str, declared: float) -> float:
             " joint.unit = 'm'"
         )
     steel_in = {"GPa": 1e3, "kN/cm²": 10, "N/cm²": 0.01, "kgf/mm²": 9.80665, "kgf/cm²": 0.0980665}
-    steel_in |= {"kPa": 1e-3, "MPa": 1, "psi": _PSI, "ksi": 1000 * _PSI}
+    steel_in |= {"kPa": 1e-3, "MPa": 1, "psi": PSI, "ksi": KSI}
     fitting = [text for text, size in steel_in.items() if is_steel(modulus * size)]
     guess = f", as steel's in {' or '.join(fitting)}" if fitting else ""
     problem = (
