@@ -3,8 +3,8 @@
     python benchmarks/shells.py [--ccx PROGRAM] [--seed FIRST] [PART ...]
 
 Each figure is the greatest error at any station of any mesh, in per cent of the greatest stress.
-It exits with 1 if a row misses statics by more than 2 %. Only where the solver's own solution is
-further off than that may a row instead warn, of a scatter that is at least its error.
+It exits with 1, and names each miss, if a row misses statics by more than 2 % or lacks a value.
+A warning in the row is no excuse.
 """
 
 import argparse
@@ -42,8 +42,6 @@ class Tally:
     """The rows of one kind of mesh."""
 
     name: str
-    may_warn: bool = False
-    """Whether the solver's own nodal forces are far from statics."""
     errors: list = field(default_factory=list)
     scatters: list = field(default_factory=list)
     refused: int = 0
@@ -51,8 +49,7 @@ class Tally:
     def add(self, row, expected, key="values"):
         if row["value"] is None:
             self.refused += 1
-            if not self.may_warn:
-                misses.append(f"{self.name}: {row['note']}")
+            misses.append(f"{self.name}: {row['note']}")
             return
         values = np.array(row[key], dtype=float)
         error = 100 * np.nanmax(np.abs(values - expected)) / np.abs(expected).max()
@@ -60,9 +57,11 @@ class Tally:
         scatter = float(stated[1]) if stated else 0
         self.errors.append(error)
         self.scatters.append(scatter)
-        has_gaps = np.isnan(values).any() and not self.may_warn
-        if has_gaps or error > max(LIMIT, scatter * self.may_warn):
-            misses.append(f"{self.name}, {row['method']}: {error:.1f} %, scatter {scatter} %")
+        has_gaps = np.isnan(values).any()
+        if has_gaps or error > LIMIT:
+            warning = f"with a warning of {scatter:g} %" if stated else "with no warning of scatter"
+            gaps = ", and stations without a value" * bool(has_gaps)
+            misses.append(f"{self.name}, {row['method']}: {error:.1f} %, {warning}{gaps}")
 
     def show(self):
         errors = np.array(self.errors)
@@ -84,8 +83,7 @@ def t_joints(ccx, folder, first):
     sources = [(each, "CalculiX") for each in ("S8R", "S8", "S6", "S4", "S4R", "S3")]
     sources += [(each, "rotations") for each in ("S8R", "S6", "S4", "S3")]
     for (element_type, source), (kind, choices) in product(sources, meshes.items()):
-        locks = element_type == "S3" or (element_type[1] == "4" and kind != "regular")
-        tally = Tally(f"{element_type}, {kind}, {source}", locks and source == "CalculiX")
+        tally = Tally(f"{element_type}, {kind}, {source}")
         for size, choice in product((50, 25, 14), choices):
             model = t_joint(element_type, size, **choice)
             if source == "CalculiX":
@@ -115,7 +113,7 @@ def tubes(ccx, folder, first):
     for meshes, seeds in ((regular, [None]), (irregular, [first, first + 1])):
         for element_type, around in meshes:
             kind = "regular" if meshes is regular else "irregular"
-            tally = Tally(f"{element_type}, {around} round, {kind}", meshes is irregular)
+            tally = Tally(f"{element_type}, {around} round, {kind}")
             for seed, load in product(seeds, LOADS):
                 model = tube(
                     element_type, around, seed=seed, load=load, rows=12 + around // 32 * 12
@@ -124,7 +122,7 @@ def tubes(ccx, folder, first):
                 add_tube(tally, rows, load, 100, 102.5)
             tally.show()
     for element_type, around in product(("S8R", "S6"), (16, 32)):
-        tally = Tally(f"{element_type}, {around} round, free", element_type == "S8R")
+        tally = Tally(f"{element_type}, {around} round, free")
         for growth, load in product((0, 0.15), LOADS):
             keys = tube(element_type, around, load=load, growth=growth).solved(ccx, folder)
             add_tube(tally, rows_of(keys, node_set="WELD", along=[100, 0, 400]), load, 100, 102.5)
@@ -138,7 +136,7 @@ def tubes(ccx, folder, first):
 
 
 def peaks(ccx, folder, first):
-    """Irregular meshes must lose no more of a peak than 2 %, or than the rows say."""
+    """Irregular meshes must lose no more of a peak than 2 %."""
     print("Peaks along the weld: structural stress against S8R of 6.25 mm, at the peak")
 
     def along_weld(model):
@@ -151,7 +149,7 @@ def peaks(ccx, folder, first):
         fine = along_weld(peaked_joint("S8R", 6.25, cause))["values"]
         print(f" A {cause}: from {fine.min():.1f} to {fine.max():.1f} MPa")
         for element_type, size in (("S8R", 25), ("S8R", 12.5), ("S6", 12.5), ("S4", 12.5)):
-            tally = Tally(f"{cause}, {element_type} of {size} mm, irregular", element_type == "S4")
+            tally = Tally(f"{cause}, {element_type} of {size} mm, irregular")
             for seed in (first, first + 1):
                 row = along_weld(peaked_joint(element_type, size, cause, seed=seed))
                 tally.add(row | {"values": [row["values"].max()]}, fine.max())
@@ -200,6 +198,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.parts or parts:
             parts[name](arguments.ccx, Path(scratch), arguments.seed)
-    for miss in misses:
+    for miss in dict.fromkeys(misses):
         print("MISSED", miss)
     sys.exit(bool(misses))
