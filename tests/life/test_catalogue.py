@@ -8,7 +8,7 @@ from femfat.errors import InputError
 from femfat.life.curves.catalogue import as_curve, curve_names, named_curve
 
 CLASSES = [160, 140, 125, 112, 100, 90, 80, 71, 63, 56, 50, 45, 40, 36]
-KSI = 6.894757
+KSI = 1000 * 0.45359237 * 9.80665 / 25.4**2  # by the definitions of pound and inch
 AASHTO = {
     "A": (250, 24),
     "B": (120, 16),

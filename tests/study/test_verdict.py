@@ -15,7 +15,7 @@ from femfat.report.calculation import calculation
 FUSED = ff.TJoint(penetration=1)
 EN_LIMIT = 71 * 0.4 ** (1 / 3)
 DNV_LIMIT = 10 ** ((12.164 - 7) / 3)
-KSI = 6.894757
+KSI = 1000 * 0.45359237 * 9.80665 / 25.4**2  # by the definitions of pound and inch
 
 
 def toe(method, stress, **tables):
