@@ -57,7 +57,8 @@ def reference(seed, refinement):
     source = case.source()
     both = {}, {}
     for job in jobs_of(METHODS, source):
-        for values, solve in zip(both, (source.solve_enriched, source.solve), strict=True):
+        solves = *source.enrichments(job.plan), source.solve
+        for values, solve in zip(both, solves, strict=True):
             solved = polished(solve(job.plan, [None], 1.0)[0])
             for position, profile in job.profiles.items():
                 method, solution = METHODS[position], replace(solved, profile=profile)

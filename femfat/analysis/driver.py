@@ -1,6 +1,6 @@
 """One case into its rows."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -11,13 +11,11 @@ from femfat.analysis.plausibility import plausibility_warnings
 from femfat.analysis.rows import Readings, Row, mark_governing, row_of
 from femfat.analysis.tolerance import converged
 from femfat.errors import located
-from femfat.geometry.notches import Profile
 from femfat.geometry.section import Site
-from femfat.mesh.settings import MeshPlan
 from femfat.methods.base import Method
 from femfat.methods.service import Service
 from femfat.methods.weld_line import read_line
-from femfat.solution.protocol import SolvedJoint, Source
+from femfat.solution.protocol import Solve, SolvedJoint, Source
 from femfat.workspace import Workspace
 
 _OTHER_FACE = (
@@ -42,10 +40,12 @@ def rows_of(case: Case, workspace: Workspace | None = None) -> list[Row]:
     sites = source.section.named_sites
     readings: Readings = {}
     for job in jobs_of(case.method, source):
-        read = partial(_read_mesh, case, source, service, job, source.solve)
-        check = partial(_read_mesh, case, source, service, job, source.solve_enriched)
+        read, *checks = (
+            partial(_read_mesh, case, source, service, job, solve)
+            for solve in (source.solve, *source.enrichments(job.plan))
+        )
         fixed = bool(job.plan.fans)
-        readings |= converged(read, check if source.can_enrich else None, case.mesh, fixed=fixed)
+        readings |= converged(read, [] if fixed else checks, case.mesh, source.convergence_rate)
 
     of_source = source.warnings(service.has_lives)
     rows = []
@@ -89,12 +89,7 @@ def solved(case: Case, position: int) -> SolvedJoint:
 
 
 def _read_mesh(
-    case: Case,
-    source: Source,
-    service: Service,
-    job: Job,
-    solve: Callable[[MeshPlan, Sequence[Profile], float], list[SolvedJoint]],
-    finer: float,
+    case: Case, source: Source, service: Service, job: Job, solve: Solve, finer: float
 ) -> Readings:
     """Solve one mesh, and let each of its methods read each site."""
     solved_joints = solve(job.plan, list(job.profiles.values()), finer)

@@ -1,7 +1,7 @@
 """Refining a mesh until every value meets the tolerance, with an estimate of each error."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import TypeAlias
@@ -23,8 +23,6 @@ _AIM = 0.6
 """The next mesh is sized for this share of the tolerance, so that one more is seldom needed."""
 _LEAST_STEP = 1.2
 _MOST_STEP = 2.5
-_STEP = 1.3
-"""Where a mesh cannot be enriched, each is this much finer than the last."""
 _ROUND_OFF = 1e-7
 """What the plane solver leaves uncorrected."""
 _NEGLIGIBLE = 1e-3
@@ -46,21 +44,20 @@ class _Estimate:
         return max((self.errors.get(place, 0) for place in _loaded(self.readings)), default=0)
 
 
-def converged(read: Read, check: Read | None, mesh: Meshing, *, fixed: bool) -> Readings:
+def converged(read: Read, checks: Sequence[Read], mesh: Meshing, rate: float) -> Readings:
     """The readings of the first mesh that meets the tolerance, or of the last one allowed.
 
-    `check` reads the same mesh when it is enriched, if the source can do that.
+    Each of `checks` reads the same mesh, enriched in one respect. A prescribed mesh has none.
+    Errors fall with the power `rate` of the element size.
     """
     first = read(1.0)
     tolerance = mesh.tolerance
     if tolerance is None:
         return first
-    if fixed:
-        estimate = _Estimate(first, obstacle="the method prescribes its own mesh")
-    elif check:
-        estimate = _by_enriching(first, read, check, mesh, tolerance)
+    if checks:
+        estimate = _refined(first, read, checks, tolerance, rate, FINEST / mesh.refinement)
     else:
-        estimate = _by_three_meshes(first, read, mesh, tolerance)
+        estimate = _Estimate(first, obstacle="the method prescribes its own mesh")
 
     result: Readings = {}
     for place, (reading, _) in estimate.readings.items():
@@ -77,83 +74,57 @@ def converged(read: Read, check: Read | None, mesh: Meshing, *, fixed: bool) -> 
     return result
 
 
-def _by_enriching(
-    first: Readings, read: Read, check: Read, mesh: Meshing, tolerance: float
+def _refined(
+    first: Readings,
+    read: Read,
+    checks: Sequence[Read],
+    tolerance: float,
+    rate: float,
+    finest: float,
 ) -> _Estimate:
-    """Compare each mesh with its enriched self, and size the next by the error that this shows."""
+    """Compare each mesh with its enriched selves, and size the next by the error that they show."""
     try:
-        estimate = _compared(first, check(1.0))
-    except MeshTooLarge:
-        return _Estimate(first, obstacle=_too_large(mesh))
+        estimate = _compared(first, [check(1.0) for check in checks])
+    except MeshTooLarge as error:
+        return _Estimate(first, obstacle=f"to check it, {error}")
     except AnalysisError as error:  # A higher order has more round-off.
         return _Estimate(first, obstacle=f"on the enriched mesh, {error}")
     finer = 1.0
     refused = math.inf
-    finest = FINEST / mesh.refinement
+    refusal = ""
     while estimate.worst > tolerance:
-        # Stresses converge with the element size to the power of the order.
-        needed = (estimate.worst / (_AIM * tolerance)) ** (1 / mesh.order)
+        needed = (estimate.worst / (_AIM * tolerance)) ** (1 / rate)
         step = min(max(needed, _LEAST_STEP), _MOST_STEP, math.sqrt(refused / finer))
         if step < _LEAST_STEP:
-            return replace(estimate, obstacle=_too_large(mesh))
+            return replace(estimate, obstacle=refusal)
         if finer * step > finest:
             return replace(estimate, obstacle=_AT_FINEST)
         try:
-            estimate = _compared(read(finer * step), check(finer * step))
+            # The larger models come first, so that nothing is solved in vain if they are refused.
+            enriched = [check(finer * step) for check in checks]
+            estimate = _compared(read(finer * step), enriched)
             finer *= step
-        except MeshTooLarge:
+        except MeshTooLarge as error:
             refused = finer * step
+            refusal = f"to check a finer one, {error}"
     return estimate
 
 
-def _compared(readings: Readings, enriched: Readings) -> _Estimate:
+def _compared(readings: Readings, enriched: Sequence[Readings]) -> _Estimate:
     """The errors of the plain values. The enriched ones are better, but nothing says how much."""
-    return _guarded(readings, _differences(readings, enriched), _SAFETY)
-
-
-def _guarded(readings: Readings, differences: _ByPlace, factor: float) -> _Estimate:
-    """Each error is its difference times the factor, with the guard against chance agreement."""
+    differences = {}
+    for place in readings:
+        value, *others = (it[place][0].value for it in (readings, *enriched))
+        changes = [other - value for other in others if other is not None and value is not None]
+        if len(changes) == len(others):
+            change = abs(sum(changes))
+            differences[place] = change / abs(value) if value else float(change != 0)
     loaded = [place for place in _loaded(readings) if place in differences]
     errors = {}
     for place, difference in differences.items():
         of_method = [differences[other] for other in loaded if other[0] == place[0]]
-        errors[place] = factor * difference + _GUARD * median(of_method or [0]) + _ROUND_OFF
+        errors[place] = _SAFETY * difference + _GUARD * median(of_method or [0]) + _ROUND_OFF
     return _Estimate(readings, errors)
-
-
-def _by_three_meshes(first: Readings, read: Read, mesh: Meshing, tolerance: float) -> _Estimate:
-    """Take the larger of 1.5 times the last step's change, and half the change over two steps.
-
-    Errors on unrelated meshes scatter, so one step can change a value little by chance.
-    """
-    levels = [first]
-    estimate = _Estimate(first)
-    while len(levels) < 3 or estimate.worst > tolerance:
-        finer = _STEP ** len(levels)
-        if mesh.refinement * finer > FINEST:
-            return replace(estimate, obstacle=_AT_FINEST)
-        try:
-            levels.append(read(finer))
-        except MeshTooLarge:
-            return replace(estimate, obstacle=_too_large(mesh))
-        changes = {}
-        if len(levels) >= 3:
-            one_step = _differences(levels[-1], levels[-2])
-            two_steps = _differences(levels[-1], levels[-3])
-            for place in one_step.keys() & two_steps.keys():
-                changes[place] = max(1.5 * one_step[place], 0.5 * two_steps[place])
-        estimate = _guarded(levels[-1], changes, 1.0)
-    return estimate
-
-
-def _differences(readings: Readings, others: Readings) -> _ByPlace:
-    """Relative to the first, wherever both have a value."""
-    differences = {}
-    for place, (reading, _) in readings.items():
-        value, other = reading.value, others[place][0].value
-        if value is not None and other is not None:
-            differences[place] = abs(other / value - 1) if value else float(other != 0)
-    return differences
 
 
 def _loaded(readings: Readings) -> list[tuple[int, str]]:
@@ -164,7 +135,3 @@ def _loaded(readings: Readings) -> list[tuple[int, str]]:
         for place, size in sizes.items()
         if size > _NEGLIGIBLE * max(other for at, other in sizes.items() if at[0] == place[0])
     ]
-
-
-def _too_large(mesh: Meshing) -> str:
-    return f"a finer mesh would pass mesh.max_unknowns = {mesh.max_unknowns:,}"

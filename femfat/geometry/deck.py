@@ -64,6 +64,8 @@ class DeckLayout:
     """None for a rigid cross-beam."""
     spread: float
     """The thickness of unbonded surfacing. A footprint's width and length grow by twice this."""
+    fineness: float = 1.0
+    """Refines all but the section's mesh: the series, the strips, the seat and the web."""
 
     @property
     def width(self) -> float:

@@ -238,6 +238,10 @@ class SolvedJoint(Protocol):
         """The whole mesh with its results."""
 
 
+Solve: TypeAlias = Callable[[MeshPlan, Sequence[Profile], float], list[SolvedJoint]]
+"""Takes the arguments of `Source.solve`."""
+
+
 class Source(Protocol):
     """A way of solving a joint. Making one refuses bad input, and is quick: it meshes nothing."""
 
@@ -252,8 +256,8 @@ class Source(Protocol):
     """Whether its stresses are the difference of two steps, and so have no mean."""
     has_steps: bool = False
     """Whether it superposes the steps of a [history]."""
-    can_enrich: bool = False
-    """Whether it gives `solve_enriched`."""
+    convergence_rate: float = 3.0
+    """Its errors fall with this power of the element size."""
     note: str = ""
     """A remark for every row that has a value."""
 
@@ -272,11 +276,12 @@ class Source(Protocol):
     def solve(self, plan: MeshPlan, profiles: Sequence[Profile], finer: float) -> list[SolvedJoint]:
         """Solve one mesh, `finer` times as fine as asked for; once for each profile that it has."""
 
-    def solve_enriched(
-        self, plan: MeshPlan, profiles: Sequence[Profile], finer: float
-    ) -> list[SolvedJoint]:
-        """As `solve`, but so much more accurate that the difference is the error of `solve`."""
-        raise Unanswerable("the model's elements have one order only")
+    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
+        """Each is as `solve`, but far more accurate in one respect, with the largest model first.
+
+        Together, their differences from `solve` are nearly its error.
+        """
+        return ()
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> Deck:
         """The unsolved model, for another program."""

@@ -14,7 +14,6 @@ from femfat.mesh.enriched import enriched
 from femfat.mesh.settings import MeshTooLarge
 from femfat.mesh.triangles import meshed
 from femfat.methods import Reading
-from femfat.solution.deck.half_rib import half_rib_space
 from femfat.solution.plane.reference import triangle
 from femfat.solution.plane.space import Space
 from femfat.workspace import Workspace
@@ -76,7 +75,7 @@ def fourth_order(errors, most=math.inf):
 
     def read(finer):
         if finer > most:
-            raise MeshTooLarge("too large")
+            raise MeshTooLarge("the mesh would pass max_unknowns")
         return {
             (0, site): (Reading(100 + 100 * it / finer**4), None) for site, it in errors.items()
         }
@@ -87,13 +86,13 @@ def fourth_order(errors, most=math.inf):
 def test_a_chance_agreement_takes_its_bar_from_the_other_sites():
     read = fourth_order({"a": 1e-3, "b": 1e-3, "c": 1e-4})
     check = fourth_order({"a": 0, "b": 0, "c": 1e-4})
-    _, error = converged(read, check, ff.Meshing(tolerance=0.01), fixed=False)[0, "c"]
+    _, error = converged(read, [check], ff.Meshing(tolerance=0.01), 4)[0, "c"]
     assert 1e-4 < error < 1e-3
 
 
 def test_a_step_past_the_size_limit_is_shortened():
     read, check = fourth_order({"a": 0.02}), fourth_order({"a": 0}, most=1.7)
-    reading, error = converged(read, check, ff.Meshing(tolerance=1e-4), fixed=False)[0, "a"]
+    reading, error = converged(read, [check], ff.Meshing(tolerance=1e-4), 4)[0, "a"]
     assert reading.value - 100 < 100 * error < 1
     assert "max_unknowns" in reading.warnings[0]
 
@@ -112,17 +111,6 @@ def test_a_tolerance_is_reached_from_the_coarsest_refinement():
     finer = ff.assess(*case, mesh={"refinement": 2}).rows
     for row, reference in zip(rows, finer, strict=True):
         assert abs(reference["value"] / row["value"] - 1) < row["error"] < 0.01
-
-
-@pytest.mark.parametrize("refinement", [0.25, 0.4, 0.7])
-def test_each_mesh_of_a_decks_series_is_finer_than_the_last(refinement):
-    deck, method = ff.Deck(ribs=3, spans=1), ff.NotchStress()
-    section = deck.section(ff.WheelLoad())
-    plan = method.plan(section, method.profile(section))
-    settings = ff.Meshing(refinement=refinement, tolerance=0.02)
-    spaces = [half_rib_space(plan, [], settings.refined_section(1.3**step)) for step in range(3)]
-    counts = np.array([len(space.elements) for space in spaces])
-    assert (counts[1:] > 1.2 * counts[:-1]).all()
 
 
 def test_a_value_is_kept_with_a_warning_if_round_off_swamps_only_the_enriched_mesh():

@@ -104,3 +104,82 @@ def every_kind(seed):
     if KINDS[kind] == "custom":
         return custom(turn)
     return rib_to_deck(seed) if KINDS[kind] == "rib-to-deck" else any_joint(7 * turn + kind)
+
+
+SOLID_KINDS = "plane strain", "free ends", "patch", "stiffener end", "finite cruciform"
+
+
+def any_solid(seed):
+    """Each of SOLID_KINDS in turn."""
+    rng = np.random.default_rng([4, seed])
+    turn, kind = divmod(seed, len(SOLID_KINDS))
+    # A cruciform, a T, a butt or a rib-to-deck joint.
+    section, load = every_kind(len(KINDS) * seed + (0, 1, 2, 7)[(turn + kind) % 4])
+    width = rng.uniform(40, 120)
+    weld = {"penetration": rng.choice([0, 1]), "corner_radius": rng.uniform(2, 4)}
+    match SOLID_KINDS[kind]:
+        case "plane strain":
+            return ff.Extruded(cross_section=section, width=width, ends="plane_strain"), load
+        case "free ends":
+            return ff.Extruded(cross_section=section, width=width), load
+        case "patch":
+            length = width * rng.uniform(0.2, 0.6)
+            offset = rng.choice([0, rng.uniform(0, 0.15) * width])
+            patch = ff.Patch(cross_section=load, length=length, offset=offset)
+            return ff.Extruded(cross_section=section, width=width), patch
+        case "stiffener end":
+            joint = ff.StiffenerEnd(
+                deck_thickness=rng.uniform(10, 25),
+                deck_width=rng.uniform(200, 300),
+                stiffener_thickness=rng.uniform(10, 20),
+                stiffener_length=rng.uniform(60, 150),
+                stiffener_height=rng.uniform(50, 100),
+                leg_deck=rng.uniform(6, 12),
+                leg_stiffener=rng.uniform(6, 12),
+                **weld,
+            )
+            return joint, ff.Nominal(membrane=rng.uniform(20, 100), bending=rng.uniform(-50, 100))
+        case _:
+            joint = ff.FiniteCruciform(
+                plate_thickness=rng.uniform(12, 40),
+                plate_width=rng.uniform(80, 180),
+                attachment_thickness=rng.uniform(15, 50),
+                leg=rng.uniform(6, 16),
+                **weld,
+            )
+            return joint, ff.Nominal(membrane=100)
+
+
+DECK_KINDS = "one span", "cross-beams", "bonded surfacing", "at a cross-beam", "traffic"
+
+
+def any_deck(seed):
+    """Each of DECK_KINDS in turn: a deck, and its wheel or its traffic."""
+    rng = np.random.default_rng([5, seed])
+    kind = DECK_KINDS[seed % len(DECK_KINDS)]
+    keys = {
+        "deck_thickness": rng.uniform(12, 20),
+        "rib_thickness": rng.uniform(6, 8),
+        "penetration": rng.choice([rng.uniform(0.6, 0.9), 1.0], p=[0.8, 0.2]),
+        "rib_spacing": rng.uniform(560, 680),
+        "span": rng.uniform(2500, 4500),
+        "station": rng.uniform(0.2, 0.8),
+        "surfacing": rng.choice([0, rng.uniform(20, 80)]),
+        "ribs": 3,
+        "spans": 1,
+    }
+    beam = {"height": rng.uniform(600, 1000)} if rng.integers(2) else {}
+    match kind:
+        case "cross-beams":
+            keys |= {"spans": 3, "crossbeam": beam, "station": rng.uniform(0.1, 0.5)}
+        case "bonded surfacing":
+            keys |= {"surfacing": rng.uniform(40, 80), "surfacing_modulus": rng.uniform(500, 12000)}
+        case "at a cross-beam":
+            station = rng.choice([0, rng.uniform(0.01, 0.05)])
+            keys |= {"spans": 3, "crossbeam": beam, "station": station}
+        case "traffic":
+            lane = {"model": str(rng.choice(["FLM3", "FLM4"])), "position": rng.uniform(-350, -50)}
+            return ff.Deck(**keys | {"ribs": 9}), ff.Traffic(lorries_per_year=5e5, **lane)
+    width, length = rng.uniform(200, 500), rng.uniform(200, 400)
+    place = {"position": rng.uniform(-350, 350), "along": rng.uniform(-200, 200)}
+    return ff.Deck(**keys), ff.WheelLoad(width=width, length=length, **place)

@@ -4,6 +4,7 @@ The web is a plate in plane stress with its real outline, cut-outs included, and
 along its lower edge. The upper flange is the deck plate, which is in the deck's own model.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -64,7 +65,8 @@ def _meshed_web(layout: DeckLayout, web: Web, patches: Outline) -> Space:
         Focus(own[0].start, 2 * smallest.length) for own in _over_the_width(layout, (smallest,))
     ]
     outline = (*top, *map(Edge, corners, corners[1:]))
-    return Space(meshed(MeshPlan(outline, tuple(foci)), Meshing(order=3, refinement=0.7)))
+    settings = Meshing(order=3, refinement=0.7 * math.sqrt(layout.fineness))
+    return Space(meshed(MeshPlan(outline, tuple(foci)), settings))
 
 
 def _stiffness(space: Space, layout: DeckLayout, web: Web, material: Material) -> sparse.csr_array:

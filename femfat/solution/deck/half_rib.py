@@ -20,6 +20,7 @@ from femfat.geometry.outline import Outline, with_vertices
 from femfat.geometry.section import Cut
 from femfat.material import Material
 from femfat.mesh.cuts import with_cuts
+from femfat.mesh.enriched import enriched
 from femfat.mesh.settings import Focus, Meshing, MeshPlan
 from femfat.mesh.triangles import meshed
 from femfat.solution.deck.harmonic import harmonic_stiffness, layer_integrals, triangle_integrals
@@ -84,6 +85,12 @@ class HalfRib:
         ports.resize(3 * self.node_count, ports.shape[1])
         self._ports = ports
 
+    @property
+    def response_bytes(self) -> int:
+        """The memory that the fields of one response take."""
+        columns: int = self._motions.shape[1] + self._ports.shape[1]
+        return 8 * 3 * len(self.space.nodes) * columns
+
     def response(self, wave_number: float) -> Response:
         """Solve for each motion of the faces, and for each port with the faces held."""
         face_forces = self._face_forces.at(wave_number)
@@ -124,7 +131,7 @@ class HalfRib:
             yield sparse.csr_array((shapes.ravel(), (rows, columns.ravel())), shape=shape)
 
 
-def half_rib_space(plan: MeshPlan, cuts: list[Cut], settings: Meshing) -> Space:
+def half_rib_space(plan: MeshPlan, cuts: list[Cut], settings: Meshing, is_enriched: bool) -> Space:
     """The mesh of the left half of a whole rib's plan. It contains the cuts."""
     left = replace(
         plan,
@@ -134,7 +141,8 @@ def half_rib_space(plan: MeshPlan, cuts: list[Cut], settings: Meshing) -> Space:
         fans=_folded(plan.fans),
     )
     own_cuts = [cut for cut in cuts if set(cut) <= set(left.marks)]
-    return Space(with_cuts(meshed(left, settings), own_cuts))
+    mesh = with_cuts(meshed(left, settings), own_cuts)
+    return Space(enriched(mesh, left.marks, settings) if is_enriched else mesh)
 
 
 def _folded(foci: Sequence[Focus]) -> tuple[Focus, ...]:

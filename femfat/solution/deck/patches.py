@@ -23,7 +23,8 @@ _PATCH_GROWTH = 0.45
 def strips(layout: DeckLayout) -> Outline:
     """The strips of the plate's top over the left half of the middle rib, from left to right."""
     half = layout.rib_spacing / 2
-    ends = np.linspace(-half, 0, math.ceil(half / STRIP_WIDTH) + 1) + 1j * layout.plate_thickness
+    count = math.ceil(layout.fineness * half / STRIP_WIDTH)
+    ends = np.linspace(-half, 0, count + 1) + 1j * layout.plate_thickness
     return tuple(Edge(complex(start), complex(end)) for start, end in pairwise(ends))
 
 
@@ -34,7 +35,7 @@ def seat_patches(layout: DeckLayout) -> Outline:
     for edge in layout.seat:
         positions = np.linspace(0, 1, 201)
         distances = np.array([abs(edge.point(at) - layout.weld) for at in positions])
-        sizes = np.clip(_PATCH_GROWTH * distances, smallest, _PATCH_LENGTH)
+        sizes = np.clip(_PATCH_GROWTH * distances, smallest, _PATCH_LENGTH) / layout.fineness
         running = np.cumsum(edge.length / 200 / sizes) - edge.length / 200 / sizes[0]
         count = max(1, round(running[-1]))
         breaks = np.interp(np.linspace(0, running[-1], count + 1), running, positions)

@@ -32,7 +32,11 @@ class Series:
         highest = _DECAY / layout.plate_thickness
         if layout.from_crossbeam < NEAR_CROSSBEAM:
             highest = max(highest, _WEB_WAVES / layout.web_thickness)
-        count = max(math.ceil(highest * layout.length / math.pi), _FEWEST_HARMONICS)
+        least = max(math.ceil(highest * layout.length / math.pi), _FEWEST_HARMONICS)
+        # A finer series fades out. After a sudden end, a cross-beam's forces ripple along the deck.
+        whole = math.ceil(layout.fineness * least)
+        count = 2 * whole - least
+        fading = np.cos(np.linspace(0, math.pi / 2, count - whole + 1)[1:]) ** 2
         self.length = layout.length
         self.wave_numbers: Floats = np.arange(1, count + 1) * math.pi / layout.length
         sample_count = math.ceil(_SAMPLES_PER_DECADE * math.sqrt(refinement) * math.log10(count))
@@ -44,6 +48,7 @@ class Series:
         spline = make_interp_spline(np.log(self.samples), np.eye(len(sampled)), k=5)
         growth = 1 + (_BEAM_WAVE_NUMBER / self.wave_numbers) ** 2
         interpolation = spline(np.log(self.wave_numbers)) * growth[:, None] / growth[sampled]
+        interpolation[whole:] *= fading[:, None]
         self._weights: Floats = 2 / layout.length * interpolation
 
     def on_samples(self, terms: Floats) -> Floats:

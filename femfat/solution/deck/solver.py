@@ -55,7 +55,7 @@ class DeckSolver:
     @property
     def nbytes(self) -> int:
         """The memory that it takes, roughly."""
-        return sum(section.response.fields.nbytes for section in self.sections)
+        return len(self.sections) * self.half_rib.response_bytes
 
     def waves(self, wheels: Sequence[Footprint], half: int) -> tuple[Floats, Floats]:
         """One half rib's amplitudes under wheels, weighted for the station by sin kz and by cos kz.

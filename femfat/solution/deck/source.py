@@ -1,8 +1,10 @@
 """A whole deck as a source of solutions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from femfat.errors import InputError
 from femfat.formats import deck_writer
@@ -13,17 +15,24 @@ from femfat.joints.deck import Deck, WheelLoad
 from femfat.material import Material
 from femfat.mesh.settings import Meshing, MeshPlan, MeshTooLarge
 from femfat.solution.deck.validity import crossbeam_obstacle, overhang_warnings
-from femfat.solution.protocol import SolvedJoint, Source
+from femfat.solution.protocol import Solve, SolvedJoint, Source
 from femfat.solution.setup import Setup
 
 if TYPE_CHECKING:
     from femfat.solution.deck.solver import DeckSolver
 
+_Enriched: TypeAlias = Literal["nothing", "mesh", "series"]
+"""With the series go the strips, the seat and the web."""
+_Bands: TypeAlias = list[tuple[float, "DeckSolver"]]
 _KEPT_BYTES = 500e6
 """The memory in which the last deck waits for further wheels, traffics or pictures."""
-_kept: dict[tuple[Deck, MeshPlan, Material, Meshing], list[tuple[float, "DeckSolver"]]] = {}
+_kept: dict[tuple[Deck, MeshPlan, Material, Meshing, _Enriched], _Bands] = {}
 _kept_lock = Lock()
 _MOST_SEAT_ENTRIES = 2e8
+_MOST_BYTES = 4e9
+"""Of a deck on the way to a tolerance."""
+_FIRST_FINENESS = 1.25
+"""With a tolerance, even the first series fades out, so that no ripple passes for an error."""
 
 
 class DeckSource(Source):
@@ -59,17 +68,26 @@ class DeckSource(Source):
     def site_obstacle(self, site: Site) -> str:
         return crossbeam_obstacle(self._layout, site)
 
-    def solve(self, plan: MeshPlan, profiles: Sequence[Profile], finer: float) -> list[SolvedJoint]:
+    def solve(
+        self,
+        plan: MeshPlan,
+        profiles: Sequence[Profile],
+        finer: float,
+        enriched: _Enriched = "nothing",
+    ) -> list[SolvedJoint]:
         from femfat.solution.deck.solution import SolvedDeck
 
         mesh = self._setup.mesh.refined_section(finer)
-        identity = self._joint, plan, self._setup.material, mesh
+        identity = self._joint, plan, self._setup.material, mesh, enriched
         with _kept_lock:
             if identity not in _kept:
                 _make_room(self._joint)
-                _kept[identity] = self._solvers(plan, mesh)
+                _kept[identity] = self._solvers(plan, mesh, enriched)
             bands = _kept[identity]
         return [SolvedDeck(self.section, it, bands, self._wheels) for it in profiles]
+
+    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
+        return [partial(self.solve, enriched="mesh"), partial(self.solve, enriched="series")]
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> deck_writer.Deck:
         raise InputError("a deck has no solid mesh; expected .vtu or .msh, for its section")
@@ -103,27 +121,34 @@ class DeckSource(Source):
             f"{surfacing} stay uncracked and fully bonded, with a modulus of {moduli} of the load."
         )
 
-    def _solvers(self, plan: MeshPlan, mesh: Meshing) -> list[tuple[float, "DeckSolver"]]:
+    def _solvers(self, plan: MeshPlan, mesh: Meshing, enriched: _Enriched) -> _Bands:
         from femfat.solution.deck.crossbeam import web_flexibility
         from femfat.solution.deck.half_rib import HalfRib, half_rib_space
         from femfat.solution.deck.patches import seat_patches
+        from femfat.solution.deck.series import Series
         from femfat.solution.deck.solver import DeckSolver
 
         layout = self._layout
+        refinement = mesh.refinement * (2 if enriched == "series" else 1)
+        if mesh.tolerance:
+            layout = replace(layout, fineness=_FIRST_FINENESS * refinement)
         material = self._setup.material
         seat_unknowns = 4 * layout.ribs * len(seat_patches(layout))
         if (layout.spans - 1) * seat_unknowns**2 > _MOST_SEAT_ENTRIES:
             raise MeshTooLarge("the cross-beams have too many unknowns; give fewer ribs or spans")
         sites = self.section.named_sites
         cuts = [cut for site in sites for cut in (site.cut, site.member, site.throat) if cut]
-        space = half_rib_space(plan, list(dict.fromkeys(cuts)), mesh)
+        space = half_rib_space(plan, list(dict.fromkeys(cuts)), mesh, enriched == "mesh")
         web = web_flexibility(layout, layout.web, material) if layout.web else None
         progress = self._setup.workspace.progress
         solvers = []
         layers: Sequence[tuple[float, Layer | None]] = self._joint.bonded_layers
         for part, layer in layers or [(1.0, None)]:
             half_rib = HalfRib(space, layout, material, layer)
-            solvers.append((part, DeckSolver(half_rib, layout, web, mesh.refinement, progress)))
+            responses = max(len(layers), 1) * len(Series(layout, refinement).samples)
+            if mesh.tolerance and responses * half_rib.response_bytes > _MOST_BYTES:
+                raise MeshTooLarge(f"the deck would take over {_MOST_BYTES / 1e9:g} GB of memory")
+            solvers.append((part, DeckSolver(half_rib, layout, web, refinement, progress)))
         return solvers
 
 

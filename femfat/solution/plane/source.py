@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,7 @@ from femfat.geometry.section import Section
 from femfat.joints.base import Joint
 from femfat.joints.loads import Pressure
 from femfat.mesh.settings import MeshPlan
-from femfat.solution.protocol import SolvedJoint, Source
+from femfat.solution.protocol import Solve, SolvedJoint, Source
 from femfat.solution.setup import Setup, exported_site, nearest_nodes
 
 if TYPE_CHECKING:
@@ -23,12 +24,12 @@ class PlaneSource(Source):
     """Solves a section of unit thickness."""
 
     dimension = 2
-    can_enrich = True
 
     def __init__(self, joint: Joint, setup: Setup) -> None:
         self._section = joint.section(setup.required_load())
         self._joint = joint
         self._setup = setup
+        self.convergence_rate = setup.mesh.order
         if isinstance(setup.load, Pressure):
             self.note = "the wheel is endless in a plane section; a 'deck' joint gives it a length"
 
@@ -36,15 +37,14 @@ class PlaneSource(Source):
     def section(self) -> Section:
         return self._section
 
-    def solve(self, plan: MeshPlan, profiles: Sequence[Profile], finer: float) -> list[SolvedJoint]:
-        solution = self._solver(finer).solve(plan)
+    def solve(
+        self, plan: MeshPlan, profiles: Sequence[Profile], finer: float, is_enriched: bool = False
+    ) -> list[SolvedJoint]:
+        solution = replace(self._solver(finer), is_enriched=is_enriched).solve(plan)
         return [replace(solution, profile=profile) for profile in profiles]
 
-    def solve_enriched(
-        self, plan: MeshPlan, profiles: Sequence[Profile], finer: float
-    ) -> list[SolvedJoint]:
-        solution = replace(self._solver(finer), is_enriched=True).solve(plan)
-        return [replace(solution, profile=profile) for profile in profiles]
+    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
+        return [partial(self.solve, is_enriched=True)]
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> Deck:
         from femfat.solution.plane.calculix import plane_deck

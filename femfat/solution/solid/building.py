@@ -1,6 +1,7 @@
 """From a body and a method's mesh plan to a model."""
 
 from dataclasses import replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -15,14 +16,21 @@ from femfat.solution.plane.space import Space
 from femfat.solution.solid.model import SitePath, SolidModel
 from femfat.solution.solid.swept import SweptMesh, held_unknowns, nodal_forces, swept
 
+Enriched: TypeAlias = Literal["nothing", "section", "layers"]
 _COARSER = 0.5
 """The section of a solid is this much coarser than a plane mesh of the same order."""
 _NOTCH_SHARE = 0.65
 """Its notches are hardly coarser, because the stress is read on their very surface."""
+_ENRICHED = 1.5
+"""An enriched section is this much finer, and as much again where the stress is read."""
 
 
 def built(
-    body: Body, plan: MeshPlan, material: Material, settings: Meshing
+    body: Body,
+    plan: MeshPlan,
+    material: Material,
+    settings: Meshing,
+    enriched: Enriched = "nothing",
 ) -> tuple[SweptMesh, SolidModel]:
     """Mesh the section with gmsh, sweep it, and apply the supports and loads."""
     if settings.tolerance and _COARSER * settings.refinement < COARSEST:
@@ -31,8 +39,10 @@ def built(
             " tolerance: below that a solid's section has one mesh, which would seem converged",
             "mesh.refinement",
         )
-    space = _section(body, plan, settings)
+    space = _section(body, plan, settings, _ENRICHED if enriched == "section" else 1)
     stops = body.sweep.stops(settings.refinement)
+    if enriched == "layers":
+        stops = _halved(body, stops)
     if plan.fans:
         # No peak stress is read on a plane of symmetry, so a station is put close to each end.
         stops = np.unique([*stops, stops[:2].mean(), stops[-2:].mean()])
@@ -54,7 +64,16 @@ def site_path(body: Body, mesh: SweptMesh, point: complex) -> SitePath:
     return SitePath(lengths[::steps], places[::steps])
 
 
-def _section(body: Body, plan: MeshPlan, settings: Meshing) -> Space:
+def _halved(body: Body, stops: Floats) -> Floats:
+    """Each layer in two. The stress is steep at a free end, so the last is halved twice more."""
+    places = np.arange(2 * len(stops) - 1) / 2
+    if body.free_ends:
+        near = np.array([0.125, 0.25])
+        places = np.sort([*places, *near, *([] if body.mirrored else places[-1] - near)])
+    return np.interp(places, np.arange(len(stops)), stops)
+
+
+def _section(body: Body, plan: MeshPlan, settings: Meshing, finer: float) -> Space:
     section = body.section
     sites = section.named_sites
     cuts = dict.fromkeys(cut for site in sites for cut in (site.cut, site.member, site.throat))
@@ -62,8 +81,9 @@ def _section(body: Body, plan: MeshPlan, settings: Meshing) -> Space:
     ends = [point for stretch in section.stretches for point in stretch]
     clamps = [s for s in section.supports if s.hold == "xy" and not s.is_point]
     foci = [Focus(p, abs(s.end - s.start) / 10) for s in clamps for p in (s.start, s.end)]
-    plan = replace(plan, marks=(*plan.marks, *ends), foci=(*plan.foci, *foci))
+    own = [it if it.singular else replace(it, size=it.size / finer) for it in plan.foci]
+    plan = replace(plan, marks=(*plan.marks, *ends), foci=(*own, *foci))
     if plan.notch_step:
-        plan = replace(plan, notch_step=_NOTCH_SHARE * plan.notch_step)
-    refinement = max(_COARSER * settings.refinement, COARSEST)
+        plan = replace(plan, notch_step=_NOTCH_SHARE * plan.notch_step / finer)
+    refinement = finer * max(_COARSER * settings.refinement, COARSEST)
     return Space(with_cuts(meshed(plan, replace(settings, order=2, refinement=refinement)), read))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,12 +14,16 @@ from femfat.geometry.notches import Profile
 from femfat.geometry.section import Section
 from femfat.joints.solid_joint import SolidJoint
 from femfat.mesh.settings import MeshPlan, ToeCrack
-from femfat.solution.protocol import SolvedJoint, Source
+from femfat.solution.protocol import Solve, SolvedJoint, Source
 from femfat.solution.setup import Setup, exported_site, nearest_nodes
 from femfat.solution.solid.model import SolidModel
 
 if TYPE_CHECKING:
+    from femfat.solution.solid.building import Enriched
     from femfat.solution.solid.cracked.solution import CrackedSolid
+
+_FINER_CRACK = 1.7
+"""Free tetrahedra have no section or layers to enrich, so a mesh this much finer checks them."""
 
 
 class SolidSource(Source):
@@ -40,16 +45,28 @@ class SolidSource(Source):
     def section(self) -> Section:
         return self._body.section
 
-    def solve(self, plan: MeshPlan, profiles: Sequence[Profile], finer: float) -> list[SolvedJoint]:
+    def solve(
+        self,
+        plan: MeshPlan,
+        profiles: Sequence[Profile],
+        finer: float,
+        enriched: "Enriched" = "nothing",
+    ) -> list[SolvedJoint]:
         from femfat.solution.solid.building import built
         from femfat.solution.solid.station import SolvedSolid
 
         setup = self._setup
         if plan.crack:
             return [self._cracked(plan.crack, finer)] * len(profiles)
-        mesh, model = built(self._body, plan, setup.material, setup.mesh.refined(finer))
+        mesh, model = built(self._body, plan, setup.material, setup.mesh.refined(finer), enriched)
         solved = SolvedSolid(self._body, profiles[0], mesh, model, self._displacements(model))
         return [replace(solved, profile=profile) for profile in profiles]
+
+    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
+        if plan.crack:
+            return [lambda plan, profiles, finer: self.solve(plan, profiles, _FINER_CRACK * finer)]
+        # The two errors nearly add, and both at once would double the unknowns again.
+        return [partial(self.solve, enriched="section"), partial(self.solve, enriched="layers")]
 
     def model(self, plan: MeshPlan) -> SolidModel:
         """The model, not yet solved."""
