@@ -41,7 +41,7 @@ def rows_of(case: Case, workspace: Workspace | None = None) -> list[Row]:
     readings: Readings = {}
     for job in jobs_of(case.method, source):
         read, *checks = (
-            partial(_read_mesh, case, source, service, job, solve)
+            partial(read_mesh, case, source, service, job, solve)
             for solve in (source.solve, *source.enrichments(job.plan))
         )
         fixed = bool(job.plan.fans)
@@ -88,7 +88,7 @@ def solved(case: Case, position: int) -> SolvedJoint:
     return source.solve(plan, [profile], 1.0)[0]
 
 
-def _read_mesh(
+def read_mesh(
     case: Case, source: Source, service: Service, job: Job, solve: Solve, finer: float
 ) -> Readings:
     """Solve one mesh, and let each of its methods read each site."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from threading import Lock
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from femfat.errors import InputError
 from femfat.formats import deck_writer
@@ -21,12 +21,10 @@ from femfat.solution.setup import Setup
 if TYPE_CHECKING:
     from femfat.solution.deck.solver import DeckSolver
 
-_Enriched: TypeAlias = Literal["nothing", "mesh", "series"]
-"""With the series go the strips, the seat and the web."""
 _Bands: TypeAlias = list[tuple[float, "DeckSolver"]]
 _KEPT_BYTES = 500e6
 """The memory in which the last deck waits for further wheels, traffics or pictures."""
-_kept: dict[tuple[Deck, MeshPlan, Material, Meshing, _Enriched], _Bands] = {}
+_kept: dict[tuple[Deck, MeshPlan, Material, Meshing, bool, bool], _Bands] = {}
 _kept_lock = Lock()
 _MOST_SEAT_ENTRIES = 2e8
 _MOST_BYTES = 4e9
@@ -73,21 +71,24 @@ class DeckSource(Source):
         plan: MeshPlan,
         profiles: Sequence[Profile],
         finer: float,
-        enriched: _Enriched = "nothing",
+        *,
+        rich_mesh: bool = False,
+        rich_series: bool = False,
     ) -> list[SolvedJoint]:
+        """With a rich series go finer strips, a finer seat and a finer web."""
         from femfat.solution.deck.solution import SolvedDeck
 
         mesh = self._setup.mesh.refined_section(finer)
-        identity = self._joint, plan, self._setup.material, mesh, enriched
+        identity = self._joint, plan, self._setup.material, mesh, rich_mesh, rich_series
         with _kept_lock:
             if identity not in _kept:
                 _make_room(self._joint)
-                _kept[identity] = self._solvers(plan, mesh, enriched)
+                _kept[identity] = self._solvers(plan, mesh, rich_mesh, rich_series)
             bands = _kept[identity]
         return [SolvedDeck(self.section, it, bands, self._wheels) for it in profiles]
 
     def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
-        return [partial(self.solve, enriched="mesh"), partial(self.solve, enriched="series")]
+        return [partial(self.solve, rich_mesh=True), partial(self.solve, rich_series=True)]
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> deck_writer.Deck:
         raise InputError("a deck has no solid mesh; expected .vtu or .msh, for its section")
@@ -121,7 +122,7 @@ class DeckSource(Source):
             f"{surfacing} stay uncracked and fully bonded, with a modulus of {moduli} of the load."
         )
 
-    def _solvers(self, plan: MeshPlan, mesh: Meshing, enriched: _Enriched) -> _Bands:
+    def _solvers(self, plan: MeshPlan, mesh: Meshing, rich_mesh: bool, rich_series: bool) -> _Bands:
         from femfat.solution.deck.crossbeam import web_flexibility
         from femfat.solution.deck.half_rib import HalfRib, half_rib_space
         from femfat.solution.deck.patches import seat_patches
@@ -129,7 +130,7 @@ class DeckSource(Source):
         from femfat.solution.deck.solver import DeckSolver
 
         layout = self._layout
-        refinement = mesh.refinement * (2 if enriched == "series" else 1)
+        refinement = mesh.refinement * (2 if rich_series else 1)
         if mesh.tolerance:
             layout = replace(layout, fineness=_FIRST_FINENESS * refinement)
         material = self._setup.material
@@ -138,7 +139,7 @@ class DeckSource(Source):
             raise MeshTooLarge("the cross-beams have too many unknowns; give fewer ribs or spans")
         sites = self.section.named_sites
         cuts = [cut for site in sites for cut in (site.cut, site.member, site.throat) if cut]
-        space = half_rib_space(plan, list(dict.fromkeys(cuts)), mesh, enriched == "mesh")
+        space = half_rib_space(plan, list(dict.fromkeys(cuts)), mesh, rich_mesh)
         web = web_flexibility(layout, layout.web, material) if layout.web else None
         progress = self._setup.workspace.progress
         solvers = []

@@ -1,7 +1,6 @@
 """From a body and a method's mesh plan to a model."""
 
 from dataclasses import replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from femfat.solution.plane.space import Space
 from femfat.solution.solid.model import SitePath, SolidModel
 from femfat.solution.solid.swept import SweptMesh, held_unknowns, nodal_forces, swept
 
-Enriched: TypeAlias = Literal["nothing", "section", "layers"]
 _COARSER = 0.5
 """The section of a solid is this much coarser than a plane mesh of the same order."""
 _NOTCH_SHARE = 0.65
@@ -30,18 +28,23 @@ def built(
     plan: MeshPlan,
     material: Material,
     settings: Meshing,
-    enriched: Enriched = "nothing",
+    *,
+    rich_section: bool = False,
+    rich_layers: bool = False,
 ) -> tuple[SweptMesh, SolidModel]:
-    """Mesh the section with gmsh, sweep it, and apply the supports and loads."""
+    """Mesh the section with gmsh, sweep it, and apply the supports and loads.
+
+    The section or the layers are enriched to find the error of the plain model.
+    """
     if settings.tolerance and _COARSER * settings.refinement < COARSEST:
         raise InputError(
             f"got {settings.refinement:g}; expected at least {COARSEST / _COARSER:g} with a"
             " tolerance: below that a solid's section has one mesh, which would seem converged",
             "mesh.refinement",
         )
-    space = _section(body, plan, settings, _ENRICHED if enriched == "section" else 1)
+    space = _section(body, plan, settings, _ENRICHED if rich_section else 1)
     stops = body.sweep.stops(settings.refinement)
-    if enriched == "layers":
+    if rich_layers:
         stops = _halved(body, stops)
     if plan.fans:
         # No peak stress is read on a plane of symmetry, so a station is put close to each end.

@@ -19,7 +19,6 @@ from femfat.solution.setup import Setup, exported_site, nearest_nodes
 from femfat.solution.solid.model import SolidModel
 
 if TYPE_CHECKING:
-    from femfat.solution.solid.building import Enriched
     from femfat.solution.solid.cracked.solution import CrackedSolid
 
 _FINER_CRACK = 1.7
@@ -50,15 +49,16 @@ class SolidSource(Source):
         plan: MeshPlan,
         profiles: Sequence[Profile],
         finer: float,
-        enriched: "Enriched" = "nothing",
+        **enriched: bool,
     ) -> list[SolvedJoint]:
+        """`enriched` holds the keywords of `built`."""
         from femfat.solution.solid.building import built
         from femfat.solution.solid.station import SolvedSolid
 
         setup = self._setup
         if plan.crack:
             return [self._cracked(plan.crack, finer)] * len(profiles)
-        mesh, model = built(self._body, plan, setup.material, setup.mesh.refined(finer), enriched)
+        mesh, model = built(self._body, plan, setup.material, setup.mesh.refined(finer), **enriched)
         solved = SolvedSolid(self._body, profiles[0], mesh, model, self._displacements(model))
         return [replace(solved, profile=profile) for profile in profiles]
 
@@ -66,7 +66,7 @@ class SolidSource(Source):
         if plan.crack:
             return [lambda plan, profiles, finer: self.solve(plan, profiles, _FINER_CRACK * finer)]
         # The two errors nearly add, and both at once would double the unknowns again.
-        return [partial(self.solve, enriched="section"), partial(self.solve, enriched="layers")]
+        return [partial(self.solve, rich_section=True), partial(self.solve, rich_layers=True)]
 
     def model(self, plan: MeshPlan) -> SolidModel:
         """The model, not yet solved."""
