@@ -15,7 +15,8 @@ from error_bars.judging import (
     print_heading,
 )
 
-METHODS = ff.NotchStress(), ff.StructuralStress(), ff.HotSpot(curve="EN1993:100")
+METHODS = [ff.NotchStress()], [ff.StructuralStress(), ff.HotSpot()]
+"""Each list shares a mesh. The decks take them in turn."""
 MESH = ff.Meshing(tolerance=0.02)
 FINE = 1.5
 """With both enrichments, it has elements of order 6, and strips of a third of the width."""
@@ -25,7 +26,7 @@ def run(first_seed, rounds=2):
     values, damages, seconds = [], [], []
     for seed in range(first_seed, first_seed + rounds * len(DECK_KINDS)):
         deck, load = any_deck(seed)
-        keys = {"joint": deck, "load": load, "method": METHODS}
+        keys = {"joint": deck, "load": load, "method": METHODS[seed % 2]}
         if isinstance(load, ff.Traffic):
             keys |= {"load": None, "traffic": load}
         rows, taken = assessed(keys, MESH)

@@ -34,7 +34,7 @@ def reference(seed, refinement):
     source = case.source()
     both = {}, {}
     for job in jobs_of(METHODS, source):
-        solves = *source.enrichments(job.plan), source.solve
+        solves = *source.error_check(job.plan).enriched, source.solve
         for values, solve in zip(both, solves, strict=True):
             solved = polished(solve(job.plan, [None], 1.0)[0])
             for position, profile in job.profiles.items():

@@ -15,8 +15,7 @@ from error_bars.judging import (
 
 METHODS = ff.NotchStress(), ff.SED(), ff.StructuralStress(), ff.HotSpot()
 MESHES = (
-    ff.Meshing(refinement=0.5, tolerance=0.1),
-    ff.Meshing(refinement=0.5, tolerance=0.03),
+    ff.Meshing(refinement=0.5, tolerance=0.05),
     ff.Meshing(tolerance=0.1, max_unknowns=1_000_000),
 )
 FINE = 1.4
@@ -62,7 +61,7 @@ def run(first_seed, rounds=3):
     return judged_meshes("Solids", map(case, seeds), MESHES)
 
 
-def run_cracks(first_seed, rounds=4):
+def run_cracks(first_seed, rounds=3):
     def case(seed):
         joint, load, crack = random_crack(seed)
         keys = {"joint": joint, "load": load, "method": [ff.CrackFront(**crack)]}

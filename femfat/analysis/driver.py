@@ -40,12 +40,9 @@ def rows_of(case: Case, workspace: Workspace | None = None) -> list[Row]:
     sites = source.section.named_sites
     readings: Readings = {}
     for job in jobs_of(case.method, source):
-        read, *checks = (
-            partial(read_mesh, case, source, service, job, solve)
-            for solve in (source.solve, *source.enrichments(job.plan))
-        )
-        fixed = bool(job.plan.fans)
-        readings |= converged(read, [] if fixed else checks, case.mesh, source.convergence_rate)
+        read = partial(read_mesh, case, source, service, job)
+        check = None if job.plan.fans else source.error_check(job.plan)
+        readings |= converged(read, source.solve, check, case.mesh)
 
     of_source = source.warnings(service.has_lives)
     rows = []

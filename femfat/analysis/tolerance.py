@@ -9,22 +9,16 @@ from typing import TypeAlias
 from femfat.analysis.rows import Readings
 from femfat.errors import AnalysisError
 from femfat.mesh.settings import FINEST, Meshing, MeshTooLarge
+from femfat.solution.protocol import ErrorCheck, Solve
 
-Read: TypeAlias = Callable[[float], Readings]
+Read: TypeAlias = Callable[[Solve, float], Readings]
 """Solves a mesh that is so many times as fine as the case's, and reads it."""
 _ByPlace: TypeAlias = dict[tuple[int, str], float]
 
-_SAFETY = 2.0
-"""On the difference from the enriched value. It holds if enriching at least halves the error."""
-_GUARD = 0.25
-"""The share of a method's median difference that is added to each of its errors, since two values
-can agree by chance."""
 _AIM = 0.6
 """The next mesh is sized for this share of the tolerance, so that one more is seldom needed."""
 _LEAST_STEP = 1.2
 _MOST_STEP = 2.5
-_ROUND_OFF = 1e-7
-"""What the plane solver leaves uncorrected."""
 _NEGLIGIBLE = 1e-3
 """A value below this share of its method's largest does not drive the refinement."""
 _AT_FINEST = f"the mesh is at its finest, mesh.refinement = {FINEST}"
@@ -44,18 +38,17 @@ class _Estimate:
         return max((self.errors.get(place, 0) for place in _loaded(self.readings)), default=0)
 
 
-def converged(read: Read, checks: Sequence[Read], mesh: Meshing, rate: float) -> Readings:
+def converged(read: Read, solve: Solve, check: ErrorCheck | None, mesh: Meshing) -> Readings:
     """The readings of the first mesh that meets the tolerance, or of the last one allowed.
 
-    Each of `checks` reads the same mesh, enriched in one respect. A prescribed mesh has none.
-    Errors fall with the power `rate` of the element size.
+    A mesh that a method prescribes has no `check`.
     """
-    first = read(1.0)
+    first = read(solve, 1.0)
     tolerance = mesh.tolerance
     if tolerance is None:
         return first
-    if checks:
-        estimate = _refined(first, read, checks, tolerance, rate, FINEST / mesh.refinement)
+    if check:
+        estimate = _refined(first, read, solve, check, tolerance, FINEST / mesh.refinement)
     else:
         estimate = _Estimate(first, obstacle="the method prescribes its own mesh")
 
@@ -75,16 +68,11 @@ def converged(read: Read, checks: Sequence[Read], mesh: Meshing, rate: float) ->
 
 
 def _refined(
-    first: Readings,
-    read: Read,
-    checks: Sequence[Read],
-    tolerance: float,
-    rate: float,
-    finest: float,
+    first: Readings, read: Read, solve: Solve, check: ErrorCheck, tolerance: float, finest: float
 ) -> _Estimate:
     """Compare each mesh with its enriched selves, and size the next by the error that they show."""
     try:
-        estimate = _compared(first, [check(1.0) for check in checks])
+        estimate = _compared(first, [read(it, 1.0) for it in check.enriched], check)
     except MeshTooLarge as error:
         return _Estimate(first, obstacle=f"to check it, {error}")
     except AnalysisError as error:  # A higher order has more round-off.
@@ -93,7 +81,7 @@ def _refined(
     refused = math.inf
     refusal = ""
     while estimate.worst > tolerance:
-        needed = (estimate.worst / (_AIM * tolerance)) ** (1 / rate)
+        needed = (estimate.worst / (_AIM * tolerance)) ** (1 / check.rate)
         step = min(max(needed, _LEAST_STEP), _MOST_STEP, math.sqrt(refused / finer))
         if step < _LEAST_STEP:
             return replace(estimate, obstacle=refusal)
@@ -101,8 +89,8 @@ def _refined(
             return replace(estimate, obstacle=_AT_FINEST)
         try:
             # The larger models come first, so that nothing is solved in vain if they are refused.
-            enriched = [check(finer * step) for check in checks]
-            estimate = _compared(read(finer * step), enriched)
+            enriched = [read(it, finer * step) for it in check.enriched]
+            estimate = _compared(read(solve, finer * step), enriched, check)
             finer *= step
         except MeshTooLarge as error:
             refused = finer * step
@@ -110,20 +98,22 @@ def _refined(
     return estimate
 
 
-def _compared(readings: Readings, enriched: Sequence[Readings]) -> _Estimate:
+def _compared(readings: Readings, enriched: Sequence[Readings], check: ErrorCheck) -> _Estimate:
     """The errors of the plain values. The enriched ones are better, but nothing says how much."""
     differences = {}
     for place in readings:
         value, *others = (it[place][0].value for it in (readings, *enriched))
         changes = [other - value for other in others if other is not None and value is not None]
         if len(changes) == len(others):
-            change = abs(sum(changes))
+            change = abs(sum(changes)) if check.may_cancel else sum(map(abs, changes))
             differences[place] = change / abs(value) if value else float(change != 0)
     loaded = [place for place in _loaded(readings) if place in differences]
     errors = {}
     for place, difference in differences.items():
         of_method = [differences[other] for other in loaded if other[0] == place[0]]
-        errors[place] = _SAFETY * difference + _GUARD * median(of_method or [0]) + _ROUND_OFF
+        errors[place] = (
+            check.safety * difference + check.guard * median(of_method or [0]) + check.noise
+        )
     return _Estimate(readings, errors)
 
 

@@ -242,6 +242,25 @@ Solve: TypeAlias = Callable[[MeshPlan, Sequence[Profile], float], list[SolvedJoi
 """Takes the arguments of `Source.solve`."""
 
 
+@dataclass(frozen=True)
+class ErrorCheck:
+    """More accurate models, and how their differences from the plain one make its error bar."""
+
+    enriched: Sequence[Solve]
+    """Each is far more accurate in one respect. The largest model comes first."""
+    rate: float
+    """Errors fall with this power of the element size."""
+    may_cancel: bool = True
+    """Whether the differences are sure enough to be added with their signs."""
+    safety: float = 2.0
+    """On their sum. A factor of 2 holds if enriching at least halves the error."""
+    guard: float = 0.25
+    """The share of a method's median sum that is added to each of its errors, since two values
+    can agree by chance."""
+    noise: float = 1e-7
+    """The relative error that the solver leaves uncorrected."""
+
+
 class Source(Protocol):
     """A way of solving a joint. Making one refuses bad input, and is quick: it meshes nothing."""
 
@@ -256,8 +275,6 @@ class Source(Protocol):
     """Whether its stresses are the difference of two steps, and so have no mean."""
     has_steps: bool = False
     """Whether it superposes the steps of a [history]."""
-    convergence_rate: float = 3.0
-    """Its errors fall with this power of the element size."""
     note: str = ""
     """A remark for every row that has a value."""
 
@@ -276,12 +293,9 @@ class Source(Protocol):
     def solve(self, plan: MeshPlan, profiles: Sequence[Profile], finer: float) -> list[SolvedJoint]:
         """Solve one mesh, `finer` times as fine as asked for; once for each profile that it has."""
 
-    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
-        """Each is as `solve`, but far more accurate in one respect, with the largest model first.
-
-        Together, their differences from `solve` are nearly its error.
-        """
-        return ()
+    def error_check(self, plan: MeshPlan) -> ErrorCheck | None:
+        """How to find the error of `solve`, unless the source brings its own mesh."""
+        return None
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> Deck:
         """The unsolved model, for another program."""

@@ -16,6 +16,7 @@ from femfat.mesh.triangles import meshed
 from femfat.methods import Reading
 from femfat.solution.plane.reference import triangle
 from femfat.solution.plane.space import Space
+from femfat.solution.protocol import ErrorCheck
 from femfat.workspace import Workspace
 
 
@@ -83,16 +84,30 @@ def fourth_order(errors, most=math.inf):
     return read
 
 
+def bar_of(site, plain, enriched, tolerance, **keys):
+    """The models stand for their own readings."""
+    check = ErrorCheck(enriched, rate=4, **keys)
+    mesh = ff.Meshing(tolerance=tolerance)
+    return converged(lambda model, finer: model(finer), plain, check, mesh)[0, site]
+
+
+@pytest.mark.parametrize(("may_cancel", "difference"), [(True, 1e-3), (False, 5e-3)])
+def test_errors_of_two_kinds_cancel_only_where_the_source_is_sure_of_them(may_cancel, difference):
+    plain, *enriched = (fourth_order({"a": error}) for error in (0, 3e-3, -2e-3))
+    _, error = bar_of("a", plain, enriched, 0.1, may_cancel=may_cancel, guard=0, noise=0)
+    assert error == pytest.approx(2 * difference)
+
+
 def test_a_chance_agreement_takes_its_bar_from_the_other_sites():
     read = fourth_order({"a": 1e-3, "b": 1e-3, "c": 1e-4})
     check = fourth_order({"a": 0, "b": 0, "c": 1e-4})
-    _, error = converged(read, [check], ff.Meshing(tolerance=0.01), 4)[0, "c"]
+    _, error = bar_of("c", read, [check], 0.01)
     assert 1e-4 < error < 1e-3
 
 
 def test_a_step_past_the_size_limit_is_shortened():
     read, check = fourth_order({"a": 0.02}), fourth_order({"a": 0}, most=1.7)
-    reading, error = converged(read, [check], ff.Meshing(tolerance=1e-4), 4)[0, "a"]
+    reading, error = bar_of("a", read, [check], 1e-4)
     assert reading.value - 100 < 100 * error < 1
     assert "max_unknowns" in reading.warnings[0]
 

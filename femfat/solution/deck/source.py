@@ -15,7 +15,7 @@ from femfat.joints.deck import Deck, WheelLoad
 from femfat.material import Material
 from femfat.mesh.settings import Meshing, MeshPlan, MeshTooLarge
 from femfat.solution.deck.validity import crossbeam_obstacle, overhang_warnings
-from femfat.solution.protocol import Solve, SolvedJoint, Source
+from femfat.solution.protocol import ErrorCheck, SolvedJoint, Source
 from femfat.solution.setup import Setup
 
 if TYPE_CHECKING:
@@ -87,8 +87,10 @@ class DeckSource(Source):
             bands = _kept[identity]
         return [SolvedDeck(self.section, it, bands, self._wheels) for it in profiles]
 
-    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
-        return [partial(self.solve, rich_mesh=True), partial(self.solve, rich_series=True)]
+    def error_check(self, plan: MeshPlan) -> ErrorCheck:
+        enriched = partial(self.solve, rich_mesh=True), partial(self.solve, rich_series=True)
+        # The strips converge more slowly than the mesh.
+        return ErrorCheck(enriched, rate=min(self._setup.mesh.order, 3))
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> deck_writer.Deck:
         raise InputError("a deck has no solid mesh; expected .vtu or .msh, for its section")

@@ -13,7 +13,7 @@ from femfat.geometry.section import Section
 from femfat.joints.base import Joint
 from femfat.joints.loads import Pressure
 from femfat.mesh.settings import MeshPlan
-from femfat.solution.protocol import Solve, SolvedJoint, Source
+from femfat.solution.protocol import ErrorCheck, SolvedJoint, Source
 from femfat.solution.setup import Setup, exported_site, nearest_nodes
 
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ class PlaneSource(Source):
         self._section = joint.section(setup.required_load())
         self._joint = joint
         self._setup = setup
-        self.convergence_rate = setup.mesh.order
         if isinstance(setup.load, Pressure):
             self.note = "the wheel is endless in a plane section; a 'deck' joint gives it a length"
 
@@ -43,8 +42,8 @@ class PlaneSource(Source):
         solution = replace(self._solver(finer), is_enriched=is_enriched).solve(plan)
         return [replace(solution, profile=profile) for profile in profiles]
 
-    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
-        return [partial(self.solve, is_enriched=True)]
+    def error_check(self, plan: MeshPlan) -> ErrorCheck:
+        return ErrorCheck([partial(self.solve, is_enriched=True)], self._setup.mesh.order)
 
     def input_deck(self, plan: MeshPlan, profile: Profile) -> Deck:
         from femfat.solution.plane.calculix import plane_deck

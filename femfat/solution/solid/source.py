@@ -14,13 +14,15 @@ from femfat.geometry.notches import Profile
 from femfat.geometry.section import Section
 from femfat.joints.solid_joint import SolidJoint
 from femfat.mesh.settings import MeshPlan, ToeCrack
-from femfat.solution.protocol import Solve, SolvedJoint, Source
+from femfat.solution.protocol import ErrorCheck, SolvedJoint, Source
 from femfat.solution.setup import Setup, exported_site, nearest_nodes
 from femfat.solution.solid.model import SolidModel
 
 if TYPE_CHECKING:
     from femfat.solution.solid.cracked.solution import CrackedSolid
 
+_NOISE = 3e-5
+"""What the conjugate gradients leave in a value."""
 _FINER_CRACK = 1.7
 """Free tetrahedra have no section or layers to enrich, so a mesh this much finer checks them."""
 
@@ -62,11 +64,13 @@ class SolidSource(Source):
         solved = SolvedSolid(self._body, profiles[0], mesh, model, self._displacements(model))
         return [replace(solved, profile=profile) for profile in profiles]
 
-    def enrichments(self, plan: MeshPlan) -> Sequence[Solve]:
+    def error_check(self, plan: MeshPlan) -> ErrorCheck:
         if plan.crack:
-            return [lambda plan, profiles, finer: self.solve(plan, profiles, _FINER_CRACK * finer)]
-        # The two errors nearly add, and both at once would double the unknowns again.
-        return [partial(self.solve, rich_section=True), partial(self.solve, rich_layers=True)]
+            # K scatters from one free mesh to the next, so the finer one is less sure.
+            return ErrorCheck([self._with_finer_crack], rate=3, safety=2.75, noise=_NOISE)
+        # Both at once would double the unknowns again.
+        enriched = partial(self.solve, rich_section=True), partial(self.solve, rich_layers=True)
+        return ErrorCheck(enriched, rate=3, may_cancel=False, safety=1.6, guard=0.5, noise=_NOISE)
 
     def model(self, plan: MeshPlan) -> SolidModel:
         """The model, not yet solved."""
@@ -97,6 +101,11 @@ class SolidSource(Source):
 
     def warnings(self, has_lives: bool) -> list[str]:
         return self._joint.warnings(self._setup.load)
+
+    def _with_finer_crack(
+        self, plan: MeshPlan, profiles: Sequence[Profile], finer: float
+    ) -> list[SolvedJoint]:
+        return self.solve(plan, profiles, _FINER_CRACK * finer)
 
     def _cracked(self, crack: ToeCrack, finer: float) -> "CrackedSolid":
         from femfat.solution.solid.cracked.solution import CrackedSolid
