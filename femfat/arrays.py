@@ -11,6 +11,10 @@ Bools: TypeAlias = NDArray[np.bool_]
 Points: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 """Points or vectors of the plane, as x + iy."""
 
+# glibc hands freed memory back to the system unless it has once seen a larger block freed. Each
+# model, or block of a record, would then fault its work arrays in anew. This one is never touched.
+np.empty(24 * 2**20, dtype=np.uint8)
+
 
 def as_rows(points: Points) -> Floats:
     """x and y on a new last axis."""

@@ -16,7 +16,7 @@ import numpy as np
 from femfat.arrays import Bools, Floats
 from femfat.errors import InputError
 
-BLOCK = 1 << 17
+BLOCK = 1 << 16
 """The values that are worked on at a time. They fit in a processor's cache."""
 _GATHERED_IN_MEMORY = 5_000_000
 

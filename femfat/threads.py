@@ -1,18 +1,21 @@
-"""The threads that share the work of one large model."""
+"""The threads that share the work of one large model or one long record."""
 
 import os
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
+from itertools import chain, islice
 from threading import Condition
 from typing import Any, NamedTuple, Self, TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _limit: ContextVar[int | None] = ContextVar("most_threads", default=None)
+_MOST_AHEAD = 4
+"""Threads that work ahead of one caller. It could not keep up with more."""
 
 
 def cores() -> int:
@@ -38,6 +41,31 @@ def threads_at_most(count: int | None) -> Iterator[None]:
         yield
     finally:
         _limit.reset(token)
+
+
+def ahead(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """Like the built-in `map`, but threads work on the next few items while the caller is busy.
+
+    It is faster if the function releases the interpreter's lock. One item alone starts no thread.
+    """
+    threads = min(allowed_threads(), _MOST_AHEAD)
+    rest = iter(items)
+    first = list(islice(rest, 2))
+    if threads == 1 or len(first) < 2:
+        yield from map(function, chain(first, rest))
+        return
+    pool = ThreadPoolExecutor(threads, "femfat")
+    begun: deque[Future[_Result]] = deque()
+    try:
+        for item in chain(first, rest):
+            begun.append(pool.submit(function, item))
+            if len(begun) > threads + 1:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
+    finally:
+        # Without waiting, since one of these very threads may be the one to collect the garbage.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 class Task(NamedTuple):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import femfat as ff
 from femfat import threads
-from femfat.threads import Step, Task, Team, allowed_threads, scheduled, threads_at_most
+from femfat.threads import Step, Task, Team, ahead, allowed_threads, scheduled, threads_at_most
 
 
 @pytest.fixture(autouse=True)
@@ -112,3 +112,32 @@ def test_steps_give_the_same_in_any_order_that_their_schedule_allows(uses):
         return data
 
     assert outcome(max) == outcome(min)
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.lists(st.sampled_from([0, 1e-4, 1e-3]), max_size=12), st.integers(1, 5))
+def test_working_ahead_keeps_the_order(pauses, most):
+    def slowly(at):
+        time.sleep(pauses[at])
+        return at
+
+    with threads_at_most(most):
+        assert list(ahead(slowly, range(len(pauses)))) == list(range(len(pauses)))
+
+
+def test_an_error_ahead_comes_in_its_turn():
+    results = ahead(lambda it: 6 // it, [1, 2, 3, 0, 6])
+    assert [next(results) for _ in range(3)] == [6, 3, 2]
+    with pytest.raises(ZeroDivisionError):
+        next(results)
+
+
+def test_threads_work_only_a_little_ahead_and_end_when_left():
+    workers = []
+    results = ahead(lambda _: workers.append(threading.current_thread()), range(1000))
+    next(results)
+    del results
+    for worker in set(workers):
+        worker.join(10)
+        assert not worker.is_alive()
+    assert len(workers) <= 6

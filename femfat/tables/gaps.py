@@ -1,5 +1,6 @@
 """Where the steps of a clock show a gap. Of a long clock, only a few bytes a step are held."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -54,26 +55,33 @@ def _median_forward(steps: LongArray, count: int) -> float:
     """The lower median of the `count` steps above zero. Only those near it are sorted."""
     rank = (count - 1) // 2
     if count > BLOCK:
-        choose = np.random.default_rng(0).choice
-        sample = np.concatenate([choose(it, len(it) // _SAMPLED + 1) for it in steps.blocks()])
-        if (sample > 0).any():
-            low, high = np.quantile(sample[sample > 0], [0.46, 0.54], method="lower")
-            if (found := _ranked_within(steps, rank, low, high)) is not None:
+        sample = np.concatenate([_sampled(block) for block in steps.blocks()])
+        sample = np.sort(sample[sample > 0])
+        # Four standard deviations of the median's rank in the sample.
+        margin = 2 * math.isqrt(len(sample))
+        if near := sample[max(len(sample) // 2 - margin, 0) :][: 2 * margin].tolist():
+            not_forward = len(steps) - count
+            if (found := _ranked_within(steps, not_forward + rank, near[0], near[-1])) is not None:
                 return found
     forward = np.concatenate([block[block > 0] for block in steps.blocks()])
     return float(np.partition(forward, rank)[rank])
 
 
+def _sampled(steps: Floats) -> Floats:
+    """At multiples of the golden ratio, which fall in with no rhythm of a clock."""
+    shares = np.arange(len(steps) // _SAMPLED + 1) * (math.sqrt(5) - 1) / 2 % 1
+    return np.asarray(steps[(shares * len(steps)).astype(int)])
+
+
 def _ranked_within(steps: LongArray, rank: int, low: float, high: float) -> float | None:
-    """The step of a `rank` among those above zero, unless it is below `low` or above `high`."""
+    """The step of a `rank`, unless it is below `low` or above `high`."""
     # Most steps may equal a bound, so those are counted and not kept.
     below = up_to_low = up_to_high = 0
     inner = []
     for block in steps.blocks():
-        not_forward = _count(block <= 0)
-        below += _count(block < low) - not_forward
-        up_to_low += _count(block <= low) - not_forward
-        up_to_high += _count(block <= high) - not_forward
+        below += _count(block < low)
+        up_to_low += _count(block <= low)
+        up_to_high += _count(block <= high)
         inner.append(block[(block > low) & (block < high)])
     if not below <= rank < up_to_high:
         return None

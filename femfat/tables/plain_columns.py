@@ -119,7 +119,7 @@ def _read(data: DataRows, requests: list[Request], spool: Spool) -> Iterator[dic
         for request, cells in zip(requests, columns, strict=False):
             try:
                 if request.day_first is None:
-                    values, marks = plain_numbers(cells, forms.get(request.at))
+                    values, marks = plain_numbers(cells, likely.get(request.at))
                 else:
                     values, marks = plain_seconds(cells, request.day_first), set()
             except NotPlain:

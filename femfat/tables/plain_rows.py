@@ -21,14 +21,13 @@ from femfat.errors import InputError
 from femfat.files import reading
 from femfat.tables.cells import BLOCK_ROWS, WHOLE, Stretch, TextGrid
 from femfat.tables.data_rows import DataRows
-from femfat.threads import allowed_threads
+from femfat.threads import ahead
 
 Texts: TypeAlias = Any
 """The cells of one column, as a pyarrow array of strings."""
 
-CHUNK_BYTES = 1 << 22
+CHUNK_BYTES = 1 << 21
 STAMP_FORMS = {"iso": pa.timestamp("ns"), "iso with zone": pa.timestamp("ns", "UTC")}
-_BYTES_A_THREAD = 1 << 19
 _LARGEST_CHUNK = 1 << 26
 # In these, a byte below 128 is always the ASCII character.
 _ENCODINGS = {"ascii", "utf-8", "utf-8-sig", "cp1250", "cp1251", "cp1252", "iso8859-1"}
@@ -53,11 +52,14 @@ def plain_blocks(data: DataRows, places: Sequence[int], forms: Mapping[int, str]
 
     The caller may keep the form of a place in `forms`: a decimal mark, or one of `STAMP_FORMS`.
     Its cells then come as floats or time stamps if they can, which is quicker than text.
+    Since the file is read ahead, a change of `forms` takes hold only some stretches later.
     """
     with suppress(NotPlain):
         cutter = _Cutter.of(data, places, forms)
-        for text, chunk in _chunks(cutter.grid):
-            yield from cutter.cuts(text, chunk)
+        for cuts, goes_on in ahead(cutter.chunk_cuts, _chunks(cutter.grid)):
+            yield from cuts
+            if not goes_on:
+                return
 
 
 def characters(cells: Texts) -> Ints:
@@ -100,6 +102,15 @@ class _Cutter:
         left_out = np.array([*range(1, max(layout.first_row, 2)), *skipped])
         return cls(grid, width, places, range(last_name + 1, width), forms, left_out)
 
+    def chunk_cuts(self, chunk: tuple[bytes, Stretch]) -> tuple[list[Cut], bool]:
+        """A chunk's cuts, and whether they reach its end."""
+        found = []
+        with suppress(NotPlain):
+            for cut in self.cuts(*chunk):
+                found.append(cut)
+            return found, True
+        return found, False
+
     def cuts(self, text: bytes, stretch: Stretch) -> Iterator[Cut]:
         """The stretch as one, or else its plain parts and the single blocks that are not.
 
@@ -133,7 +144,8 @@ class _Cutter:
         if _QUOTE in text:
             _check_quotes(text, self.grid.delimiter)
         places = [0, *self.places, *self.unnamed]
-        leading, *columns = _cells(text, self.grid.delimiter, self.width, places, self.forms)
+        forms = dict(self.forms)  # The caller's thread may change them.
+        leading, *columns = _cells(text, self.grid.delimiter, self.width, places, forms)
         strays = columns[len(self.places) :]
         if not _start_data(leading) or any(len(characters(cells)) for cells in strays):
             raise NotPlain
@@ -250,13 +262,11 @@ def _cells(
     typed = {at: STAMP_FORMS.get(form, pa.float64()) for at, form in forms.items()}
     kinds = {str(at): typed.get(at, pa.string()) for at in places}
     names = [str(at) for at in range(width)]
-    # Threads divide the text at the ends of lines, which quotes could hide.
-    is_shared = allowed_threads() > 1 and _QUOTE not in text
-    size = _BYTES_A_THREAD if is_shared else len(text) + 1
+    size = len(text) + 1
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=is_shared, block_size=size),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=size),
             pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=_QUOTE in text and '"'),
             pyarrow.csv.ConvertOptions(
                 include_columns=list(kinds),

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from femfat import long_arrays
+from femfat import long_arrays, threads
 from femfat.errors import InputError
 from femfat.life import rainflow_matrix
 from femfat.long_arrays import LongArray, Spool
@@ -93,6 +93,7 @@ def outcome(path, options):
 @pytest.fixture
 def careful_reads(monkeypatch):
     """Makes every file long, in many chunks and blocks. Lists the rows that are read carefully."""
+    monkeypatch.setattr(threads, "allowed_threads", lambda: 3)
     monkeypatch.setattr(plain_columns, "LEAST_BYTES", 0)
     monkeypatch.setattr(plain_rows, "CHUNK_BYTES", 900)
     monkeypatch.setattr(sharing, "VALUES_IN_MEMORY", 100)

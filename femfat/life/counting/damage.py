@@ -18,6 +18,7 @@ from femfat.life.curves.sn_curve import SNCurve
 from femfat.life.vectors import same_length, vector
 from femfat.long_arrays import LongArray, gathered, in_blocks
 from femfat.spec import checked, number
+from femfat.threads import ahead
 
 _REFERENCE_CYCLES = 2e6
 _LOW_CYCLE_LIFE = 1e4
@@ -97,8 +98,9 @@ class Damage:
         if not largest:
             return 0.0
         # As shares of the largest, the powers cannot overflow.
+        # A product with @ would wake BLAS's threads, which takes longer than the sum.
         moment = sum(
-            counts @ _power(np.minimum(ranges / largest, 1), slope)
+            (counts * _power(np.minimum(ranges / largest, 1), slope)).sum()
             for ranges, counts in in_blocks(self.ranges, self.counts)
         )
         return float(largest * (moment / cycles) ** (1 / slope))
@@ -229,7 +231,7 @@ def miner_sum(ranges: Floats, counts: Floats, curve: SNCurve, repeats: float = 1
         if repeats != 1:
             (counts,) = gathered(([it * repeats] for (it,) in in_blocks(counts)), 1, len(counts))
         blocks = in_blocks(ranges, counts)
-        shares = ([_shares(levels, numbers, curve)] for levels, numbers in blocks)
+        shares = ahead(lambda block: [_shares(block[0], block[1], curve)], blocks)
         (damages,) = gathered(shares, 1, len(ranges))
         result = Damage(_total(damages), curve, ranges, counts, damages, repeats)
         if not math.isfinite(result.damage + result.cycles):

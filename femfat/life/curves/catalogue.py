@@ -34,10 +34,10 @@ def named_curve(name: str) -> SNCurve:
     >>> round(float(named_curve("EN1993:71").cycles(142)))
     250000
     """
-    curves = _by_name()
+    curves = _entries()
     wanted = _spelled(name)
     if wanted in curves:
-        return curves[wanted]
+        return _built(wanted)
     family, _, grade = wanted.rpartition(":")
     relatives = [known for known in curves if known.startswith(f"{family}:")]
     # "FAT225" and "71" name a grade without its family.
@@ -46,9 +46,9 @@ def named_curve(name: str) -> SNCurve:
     graded = [known for known in relatives if known.rpartition(":")[2].isdecimal()]
     if graded and grade.isdecimal() and len(grade) < 9:
         nearest = [min(graded, key=lambda known: abs(int(known.rpartition(":")[2]) - int(grade)))]
-    guess = f"did you mean '{curves[nearest[0]].name}'? " if nearest else ""
+    guess = f"did you mean '{_built(nearest[0]).name}'? " if nearest else ""
     if relatives:
-        known = "Known: " + ", ".join(curves[relative].name for relative in relatives)
+        known = "Known: " + ", ".join(_built(relative).name for relative in relatives)
     else:
         families = dict.fromkeys(known.partition(":")[0] for known in curve_names())
         known = f"Names are FAMILY:CLASS, with the families {', '.join(families)}"
@@ -57,7 +57,7 @@ def named_curve(name: str) -> SNCurve:
 
 def curve_names() -> list[str]:
     """Every name that `named_curve` knows."""
-    return [curve.name for curve in _by_name().values()]
+    return [keys["name"] for keys in _entries().values()]
 
 
 def list_curves(*names: str) -> list[SNCurve]:
@@ -74,13 +74,13 @@ def list_curves(*names: str) -> list[SNCurve]:
     >>> [(it.name, it.edition, it.confirmed) for it in list_curves("EN1993-shear")]
     [('EN1993-shear:100', '2005', True), ('EN1993-shear:80', '2005', True)]
     """
-    curves = _by_name()
+    curves = _entries()
     if not names:
-        return list(curves.values())
+        return list(map(_built, curves))
     chosen = []
     for name in names:
         family = _spelled(name).rstrip(":") + ":"
-        members = [curve for known, curve in curves.items() if known.startswith(family)]
+        members = [_built(known) for known in curves if known.startswith(family)]
         chosen += members or [named_curve(name)]
     return list(dict.fromkeys(chosen))
 
@@ -150,24 +150,31 @@ def _by_intercept(keys: Mapping[str, Any]) -> SNCurve:
 
 
 @cache
-def _by_name() -> dict[str, SNCurve]:
+def _entries() -> dict[str, dict[str, Any]]:
+    """The keys of each curve, by its name in lower case."""
     path = Path(__file__).parents[2] / "data" / "curves.toml"
-    families = tomllib.loads(path.read_text(encoding="utf-8"))
-    curves: dict[str, SNCurve] = {}
-    for family, shared in families.items():
+    entries = {}
+    for family, shared in tomllib.loads(path.read_text(encoding="utf-8")).items():
         for grade, own in shared.pop("classes").items():
-            keys = {"name": f"{family}:{grade}"} | shared | own
-            if "constant" in keys:
-                curve = _aashto(**keys)
-            elif "log_a" in keys:
-                curve = _by_intercept(keys)
-            else:
-                curve = SNCurve(**{"reference_range": float(grade.rstrip("*"))} | keys)
-            parent_metal = curves.get(_PARENT_METALS.get(family, ""))
-            if parent_metal and grade != "T":
-                curve = _capped(curve, parent_metal)
-            curves[curve.name.lower()] = curve
-    return curves
+            entries[f"{family}:{grade}".lower()] = {"name": f"{family}:{grade}"} | shared | own
+    return entries
+
+
+@cache
+def _built(known: str) -> SNCurve:
+    """Each curve is built only when it is asked for, since all together would slow every start."""
+    keys = _entries()[known]
+    family, _, grade = keys["name"].rpartition(":")
+    if "constant" in keys:
+        curve = _aashto(**keys)
+    elif "log_a" in keys:
+        curve = _by_intercept(keys)
+    else:
+        curve = SNCurve.from_table({"reference_range": float(grade.rstrip("*"))} | keys)
+    parent_metal = _PARENT_METALS.get(family, known)
+    if parent_metal == known or grade == "T":
+        return curve
+    return _capped(curve, _built(parent_metal))
 
 
 def _aashto(constant: float, threshold: float, **keys: Any) -> SNCurve:

@@ -9,10 +9,6 @@ from femfat.solution.plane.elements import element_blocks
 from femfat.solution.plane.fronts import Fronts
 from femfat.solution.plane.space import Space
 
-# glibc hands freed memory back to the system unless it has once seen a larger block freed, and each
-# model would then fault its work arrays in anew. This block is never touched, so it costs nothing.
-np.empty(24 * 2**20, dtype=np.uint8)
-
 
 class Factor:
     """A mesh's factorised stiffness. `held` tells of each node whether it is held in x and in y.
