@@ -7,9 +7,11 @@ from support.random_joints import DECK_KINDS, any_deck
 
 import femfat as ff
 from error_bars.judging import (
+    Value,
     assessed,
     compared,
     fine_readings,
+    judged,
     judged_groups,
     judged_run,
     print_heading,
@@ -38,13 +40,10 @@ def run(first_seed, rounds=2):
         for place, reading in readings.items():
             if damage := reading.life and reading.life.keys.get("damage_per_year"):
                 row = rows[place]
-                damages.append((abs(row["damage_per_year"] / damage - 1), row["error"]))
+                error = abs(row["damage_per_year"] / damage - 1)
+                damages.append(Value("traffic", place[0], error, row["damage_error"], False))
     print_heading("Decks")
     title = f"{MESH.tolerance:g}, {np.mean(seconds):.1f} s"
-    results = judged_run(title, values, MESH.tolerance), judged_groups(values)
-    errors, bars = np.array(damages).T
-    print(
-        f"{len(errors)} damages under traffic: median error {100 * np.median(errors):.3f} %, worst"
-        f" {100 * errors.max():.3f} %; {sum(errors <= 5 * bars)} within five times the value's bar"
-    )
+    results = [judged_run(title, values, MESH.tolerance), judged_groups(values)]
+    results.append(judged("damage under traffic", damages))
     return all(results)

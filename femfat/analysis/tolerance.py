@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from statistics import median
 from typing import TypeAlias
 
 from femfat.analysis.rows import Readings
 from femfat.errors import AnalysisError
 from femfat.mesh.settings import FINEST, Meshing, MeshTooLarge
+from femfat.methods.reading import Reading
 from femfat.solution.protocol import ErrorCheck, Solve
 
 Read: TypeAlias = Callable[[Solve, float], Readings]
@@ -21,6 +23,8 @@ _LEAST_STEP = 1.2
 _MOST_STEP = 2.5
 _NEGLIGIBLE = 1e-3
 """A value below this share of its method's largest does not drive the refinement."""
+_STEEPEST_SLOPE = 5
+"""Of the usual S-N curves: a damage is off by this many times its stresses' error."""
 _AT_FINEST = f"the mesh is at its finest, mesh.refinement = {FINEST}"
 
 
@@ -30,6 +34,7 @@ class _Estimate:
 
     readings: Readings
     errors: _ByPlace = field(default_factory=dict)
+    damage_errors: _ByPlace = field(default_factory=dict)
     obstacle: str = ""
 
     @property
@@ -63,8 +68,21 @@ def converged(read: Read, solve: Solve, check: ErrorCheck | None, mesh: Meshing)
             else:
                 reason = "the value is negligible beside the other sites'"
             reading = reading.with_warnings(f"the tolerance of {tolerance:g} is not met: {reason}")
+        if place in estimate.damage_errors:
+            reading = _with_damage_error(reading, estimate.damage_errors[place], tolerance)
         result[place] = reading, error
     return result
+
+
+def _with_damage_error(reading: Reading, error: float, tolerance: float) -> Reading:
+    """It drives no refinement, since a damage jumps where a range passes the curve's cut-off."""
+    reading = reading.with_extras(damage_error=error)
+    if error <= _STEEPEST_SLOPE * tolerance:
+        return reading
+    return reading.with_warnings(
+        f"the tolerance holds for the stress alone; the damage and the life may be off by"
+        f" {100 * error:.2g} %"
+    )
 
 
 def _refined(
@@ -100,9 +118,27 @@ def _refined(
 
 def _compared(readings: Readings, enriched: Sequence[Readings], check: ErrorCheck) -> _Estimate:
     """The errors of the plain values. The enriched ones are better, but nothing says how much."""
+    errors, damage_errors = (
+        _errors(quantity, readings, enriched, check) for quantity in (attrgetter("value"), _damage)
+    )
+    return _Estimate(readings, errors, damage_errors)
+
+
+def _damage(reading: Reading) -> float | None:
+    """That of a year's traffic."""
+    return reading.life.keys.get("damage_per_year") if reading.life else None
+
+
+def _errors(
+    quantity: Callable[[Reading], float | None],
+    readings: Readings,
+    enriched: Sequence[Readings],
+    check: ErrorCheck,
+) -> _ByPlace:
+    """Relative ones, wherever all the models give the quantity."""
     differences = {}
     for place in readings:
-        value, *others = (it[place][0].value for it in (readings, *enriched))
+        value, *others = (quantity(it[place][0]) for it in (readings, *enriched))
         changes = [other - value for other in others if other is not None and value is not None]
         if len(changes) == len(others):
             change = abs(sum(changes)) if check.may_cancel else sum(map(abs, changes))
@@ -114,7 +150,7 @@ def _compared(readings: Readings, enriched: Sequence[Readings], check: ErrorChec
         errors[place] = (
             check.safety * difference + check.guard * median(of_method or [0]) + check.noise
         )
-    return _Estimate(readings, errors)
+    return errors
 
 
 def _loaded(readings: Readings) -> list[tuple[int, str]]:

@@ -14,6 +14,7 @@ from femfat.mesh.enriched import enriched
 from femfat.mesh.settings import MeshTooLarge
 from femfat.mesh.triangles import meshed
 from femfat.methods import Reading
+from femfat.methods.service import Life
 from femfat.solution.plane.reference import triangle
 from femfat.solution.plane.space import Space
 from femfat.solution.protocol import ErrorCheck
@@ -96,6 +97,18 @@ def test_errors_of_two_kinds_cancel_only_where_the_source_is_sure_of_them(may_ca
     plain, *enriched = (fourth_order({"a": error}) for error in (0, 3e-3, -2e-3))
     _, error = bar_of("a", plain, enriched, 0.1, may_cancel=may_cancel, guard=0, noise=0)
     assert error == pytest.approx(2 * difference)
+
+
+@pytest.mark.parametrize(("better", "warnings"), [(1.001, 0), (0.9, 1)])
+def test_a_damage_has_its_own_bar_and_warns_if_that_is_wide(better, warnings):
+    def model(damage):
+        reading = Reading(100.0, life=Life({"damage_per_year": damage}))
+        return lambda finer: {(0, "a"): (reading, None)}
+
+    reading, error = bar_of("a", model(1.0), [model(better)], 0.01, guard=0, noise=0)
+    assert error == 0
+    assert reading.extras["damage_error"] == pytest.approx(2 * abs(better - 1))
+    assert len(reading.warnings) == warnings
 
 
 def test_a_chance_agreement_takes_its_bar_from_the_other_sites():

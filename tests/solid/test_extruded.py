@@ -151,6 +151,20 @@ def test_a_tolerance_is_met_with_an_error_estimate():
     assert abs(row["value"] / plane["value"] - 1) < row["error"] < 0.02
 
 
+def test_the_bar_holds_the_error_along_the_weld():
+    """A cut's forces hardly depend on the section's mesh, so this error is that of the layers."""
+    joint = Extruded(cross_section=ff.TJoint(penetration=1), width=60)
+    case = (
+        joint,
+        ff.Patch(cross_section=ff.Nominal(bending=100), length=20),
+        [ff.StructuralStress()],
+    )
+    (row,) = rows(*case, mesh=COARSE | {"tolerance": 0.1})
+    (finer,) = rows(*case, mesh={"refinement": 1.2})
+    error = abs(row["value"] / finer["value"] - 1)
+    assert error < row["error"] < 5 * error
+
+
 def test_a_case_file_runs_and_plots(femfat_cli, tmp_path):
     path = tmp_path / "case.toml"
     path.write_text(
