@@ -49,6 +49,7 @@ _WORDS = {
     "damage": "Miner's sum",
     "damage_limit": "Allowed Miner's sum",
     "damage_per_year": "Miner's sum in the first year",
+    "damage_error": "Estimated relative error of that sum",
     "equivalent_range_2e6": "Damage-equivalent range at 2e6 cycles",
     "years": "Life until a sum of 1",
     "design_years": "Life until the allowed sum",

@@ -1,9 +1,9 @@
 """What a tolerance refines in a deck, beside the section's mesh."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
-import pytest
 
 import femfat as ff
 from femfat.solution.deck.patches import seat_patches, strips
@@ -28,13 +28,12 @@ def test_a_finer_series_leaves_no_ripple_far_from_a_narrow_load():
     assert ripple(1.25) < 0.05 * ripple(1)
 
 
-def test_a_tolerance_under_traffic_gives_bars_for_the_stress_and_the_damage():
-    traffic = ff.Traffic(model="FLM3", lorries_per_year=5e5, position=-1000, scatter=False)
-    keys = {"traffic": traffic, "methods": ff.HotSpot(curve="EN1993:100")}
-    deck = ff.Deck(ribs=5, spans=1, span=2000)
-    row, *_ = ff.assess(deck, **keys, mesh={"tolerance": 0.1}).rows
-    usual, *_ = ff.assess(deck, **keys).rows
-    assert 0 < row["error"] < 0.01
-    assert 0 < row["damage_error"] < 0.05
-    assert row["value"] == pytest.approx(usual["value"], rel=0.005)
-    assert "damage_error" not in usual
+def test_the_bar_holds_the_error_of_the_strips():
+    """The wheel's edges lie within strips, close to the welds."""
+    deck = ff.Deck(ribs=1, spans=1, span=500, deck_thickness=30, penetration=1)
+    case = deck, ff.WheelLoad(width=60, length=200, position=-124), ff.NotchStress()
+    row = ff.assess(*case, mesh={"tolerance": 0.1}).rows[0]
+    with patch("femfat.solution.deck.patches.STRIP_WIDTH", 2.0):
+        finer = ff.assess(*case).rows[0]
+    error = abs(row["value"] / finer["value"] - 1)
+    assert error < row["error"] < 4 * error
