@@ -14,6 +14,12 @@ from femfat.mesh.sizing import SizeField
 _FAR = 1e7
 _INNER = 0.9
 """gmsh leaves interior edges longer than it is asked to, so it is asked for less."""
+# gmsh's own smoothing takes a third of its time, and gains no more accuracy than `_smoothed`.
+_OPTIONS = {"Mesh.Smoothing": 0, "Mesh.Renumber": 0}
+_ON_BOUNDARY = 3
+"""The weight in smoothing of a triangle on the boundary, where stresses are read."""
+_MOST_SHRUNK = 0.3
+"""The share of its area that a triangle must keep in smoothing."""
 
 
 def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Points, Ints]:
@@ -29,7 +35,7 @@ def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Point
     successors = {node: after for node, after in enumerate(following) if after >= 0}
     chains = sorted(map(np.array, closed_chains(successors)), key=twice_area, reverse=True)
     xyz = np.column_stack([nodes.real, nodes.imag, np.zeros(len(nodes))])
-    with gmsh_model({"Mesh.Renumber": 0}) as gmsh:
+    with gmsh_model(_OPTIONS) as gmsh:
         model = gmsh.model
         loops = []
         for chain in chains:
@@ -49,10 +55,30 @@ def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Point
     index[tags] = len(nodes) + np.arange(len(tags))
     vertices = np.concatenate([nodes, coordinates[0::3] + 1j * coordinates[1::3]])
     triangles = index[corners].reshape(-1, 3)
-    covered = np.abs(doubled_areas(vertices, triangles)).sum()
-    if not math.isclose(covered, sum(map(twice_area, chains)), rel_tol=1e-9):
+    areas = doubled_areas(vertices, triangles)
+    if not math.isclose(np.abs(areas).sum(), sum(map(twice_area, chains)), rel_tol=1e-9):
         raise AnalysisError("gmsh's triangles do not fill the section")
-    return vertices, triangles
+    return _smoothed(vertices, triangles, areas, len(nodes)), triangles
+
+
+def _smoothed(vertices: Points, triangles: Ints, areas: Floats, fixed: int) -> Points:
+    """Each vertex after the first `fixed` moves towards where its triangles would be equilateral.
+
+    `areas` are their doubled areas before.
+    """
+    # Of each corner, the side opposite.
+    starts = triangles[:, [1, 2, 0]]
+    ends = triangles[:, [2, 0, 1]]
+    turns = np.exp(1j * math.pi / 3 * np.sign(areas))[:, None]
+    ideal = vertices[starts] + turns * (vertices[ends] - vertices[starts])
+    weights = np.where(np.maximum(starts, ends) < fixed, _ON_BOUNDARY, 1)
+    moved = np.zeros_like(vertices)
+    np.add.at(moved, triangles.ravel(), (weights * ideal).ravel())
+    moved[fixed:] /= np.bincount(triangles.ravel(), weights.ravel())[fixed:]
+    moved[:fixed] = vertices[:fixed]
+    while (is_shrunk := doubled_areas(moved, triangles) / areas < _MOST_SHRUNK).any():
+        moved[triangles[is_shrunk]] = vertices[triangles[is_shrunk]]
+    return moved
 
 
 def doubled_areas(vertices: Points, triangles: Ints) -> Floats:
