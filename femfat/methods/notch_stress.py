@@ -103,7 +103,7 @@ class NotchStress(Method):
             "joined_share": share,
             "arc_stress": own.stress,
             "course_angle": np.degrees(angles).round(3).tolist(),
-            "course_stress": [float(f"{stress:.6g}") for stress in stresses],
+            "course_stress": [float(f"{stress:.6g}") for stress in stresses.tolist()],
         }
         if solution.moving_load and self.stress == "principal":
             extras |= oblique_keys(_stress_at_peak(solution, worst, principal))

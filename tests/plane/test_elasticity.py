@@ -17,7 +17,7 @@ from femfat.geometry.section import Support
 from femfat.mesh.settings import MeshPlan
 from femfat.mesh.triangles import meshed
 from femfat.solution.plane.disc import disc_rule
-from femfat.solution.plane.elements import element_matrices
+from femfat.solution.plane.elements import ElementMatrices
 from femfat.solution.plane.sampling import split
 from femfat.solution.plane.solution import PlaneSolution
 from femfat.solution.plane.solver import Solver
@@ -91,7 +91,7 @@ def test_element_matrices_equal_scikit_fems(order):
     element = skfem.ElementVector(getattr(skfem, f"ElementTriP{order}")())
     basis = skfem.Basis(skfem.MeshTri(points, np.ascontiguousarray(mesh.triangles.T)), element)
     stock = linear_elasticity(STEEL.lame, STEEL.shear_modulus).elemental(basis).tolocal()
-    assert element_matrices(space, STEEL, slice(None)) == pytest.approx(stock, abs=1e-3)
+    assert ElementMatrices(space, STEEL, slice(None)).block() == pytest.approx(stock, abs=1e-3)
 
 
 @given(st.complex_numbers(max_magnitude=2), st.floats(0.05, 4))

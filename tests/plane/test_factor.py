@@ -12,7 +12,7 @@ import femfat as ff
 from femfat.geometry.outline import polygon
 from femfat.mesh.settings import MeshPlan
 from femfat.mesh.triangles import Mesh, meshed
-from femfat.solution.plane.elements import element_matrices
+from femfat.solution.plane.elements import ElementMatrices
 from femfat.solution.plane.factor import Factor
 from femfat.solution.plane.space import Space
 
@@ -20,7 +20,7 @@ STEEL = ff.Material()
 
 
 def agrees_with_scipy(space, held, forces):
-    matrices = element_matrices(space, STEEL, slice(None))
+    matrices = ElementMatrices(space, STEEL, slice(None)).block()
     unknowns = (2 * space.elements[..., None] + [0, 1]).reshape(len(matrices), -1)
     rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
     stiffness = coo_array((matrices.ravel(), (rows.ravel(), columns.ravel()))).tocsc()

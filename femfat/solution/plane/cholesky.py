@@ -30,6 +30,8 @@ class Cholesky:
         rim_rows *= np.repeat(sizes[fronts.parents], 2 * (sizes - fronts.own_sizes))
 
         waiting: list[list[tuple[Ints, Floats]]] = [[] for _ in fronts.parents]
+        # One array serves all fronts, so it stays in the processor's cache.
+        work = np.empty(4 * sizes.max() ** 2)
         each_front = zip(
             sizes.tolist(),
             fronts.parents,
@@ -41,12 +43,14 @@ class Cholesky:
             strict=True,
         )
         for size, parent, elements, own, rim, rim_nodes, children in each_front:
-            total = np.zeros(2 * size * size, dtype=complex)
+            front = work[: 4 * size * size]
+            front.fill(0)
+            total = front.view(complex)
             np.add.at(total, indices[elements].ravel(), entries[elements].ravel())
             while children:
                 np.add.at(total, *children.pop())
             # Transposed, it is in LAPACK's order. Only its lower triangle is read.
-            matrix = total.view(float).reshape(2 * size, 2 * size).T
+            matrix = front.reshape(2 * size, 2 * size).T
             count = own.stop - own.start
             lower, failed = lapack.dpotrf(matrix[:count, :count], lower=True, clean=False)
             if failed:

@@ -1,42 +1,53 @@
 """Element matrices. Their unknowns run x, y of the first node, x, y of the next."""
 
-from collections.abc import Sequence
-
 import numpy as np
+from scipy.linalg import blas
 
 from femfat.arrays import Floats, Ints, Points
 from femfat.errors import AnalysisError
 from femfat.material import Material
 from femfat.solution.plane.space import Space
 
-Block = tuple[slice, slice]
-_WHOLE = slice(None), slice(None)
+_ALL = slice(None)
 
 
-def element_matrices(space: Space, material: Material, elements: Ints | slice) -> Floats:
-    """One matrix for each of some elements."""
-    return element_blocks(space, material, elements, [_WHOLE])[0]
+class ElementMatrices:
+    """One matrix for each of some elements, worked out only for the rows and columns asked for."""
 
+    def __init__(self, space: Space, material: Material, elements: Ints | slice) -> None:
+        corners = space.corners[elements]
+        moduli = _moduli(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], material)
+        # A straight element has one Jacobian, so its matrix is a sum of 16 tabulated ones.
+        self._tables = space.reference.unit_stiffnesses
+        self._weights = moduli.reshape(-1, 16)
+        self._curved = np.flatnonzero(space.is_curved[elements])
+        self._weights[self._curved] = 0
+        self._curved_matrices = self._tables[:0]
+        if self._curved.size:
+            nodes = space.elements[elements][self._curved]
+            self._curved_matrices = _curved_matrices(space, material, nodes)
 
-def element_blocks(
-    space: Space, material: Material, elements: Ints | slice, blocks: Sequence[Block]
-) -> list[Floats]:
-    """Some rows and columns of those matrices, each block as an array of its own."""
-    corners = space.corners[elements]
-    moduli = _moduli(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0], material)
-    # A straight element has one Jacobian, so its matrix is a sum of 16 tabulated ones.
-    tables = [space.reference.unit_stiffnesses[:, *block] for block in blocks]
-    weights = moduli.reshape(-1, 16)
-    parts: list[Floats] = [
-        (weights @ table.reshape(16, -1)).reshape(len(weights), *table.shape[1:])
-        for table in tables
-    ]
-    curved = np.flatnonzero(space.is_curved[elements])
-    if curved.size:
-        matrices = _curved_matrices(space, material, space.elements[elements][curved])
-        for part, block in zip(parts, blocks, strict=True):
-            part[curved] = matrices[:, *block]
-    return parts
+    def block(
+        self, rows: slice = _ALL, columns: slice = _ALL, onto: Floats | None = None
+    ) -> Floats:
+        """Some rows and columns of each matrix, added to `onto`, which may be overwritten."""
+        tables = self._tables[:, rows, columns]
+        flat_tables = tables.reshape(16, -1)
+        if onto is None:
+            flat = self._weights @ flat_tables
+        else:
+            # BLAS adds the product in place, which spares a large array. Its order is transposed.
+            flat = onto.reshape(len(onto), -1)
+            flat = blas.dgemm(1.0, flat_tables.T, self._weights.T, 1.0, flat.T, overwrite_c=True).T
+        total: Floats = flat.reshape(len(flat), *tables.shape[1:])
+        total[self._curved] += self._curved_matrices[:, rows, columns]
+        return total
+
+    def mean_diagonal(self) -> float:
+        """The mean of all their diagonal entries, N/mm²."""
+        straight = self._weights.sum(axis=0) @ np.einsum("tii->t", self._tables)
+        curved = np.einsum("eii->", self._curved_matrices)
+        return float(straight + curved) / (len(self._weights) * self._tables.shape[1])
 
 
 def _curved_matrices(space: Space, material: Material, elements: Ints) -> Floats:

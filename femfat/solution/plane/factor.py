@@ -5,7 +5,7 @@ import numpy as np
 from femfat.arrays import Bools, Floats, Points
 from femfat.material import Material
 from femfat.solution.plane.cholesky import Cholesky
-from femfat.solution.plane.elements import element_blocks
+from femfat.solution.plane.elements import ElementMatrices
 from femfat.solution.plane.fronts import Fronts
 from femfat.solution.plane.space import Space
 
@@ -24,14 +24,15 @@ class Factor:
         size = 2 * self._outer.shape[1]
         outer = slice(size)
         inner = slice(size, None)
-        blocks = (outer, outer), (inner, outer), (inner, inner)
-        condensed, coupling, within = element_blocks(space, material, fronts.elements, blocks)
-        diagonal = np.einsum("eii->", condensed) + np.einsum("eii->", within)
-        self.mean_diagonal = float(diagonal) / (2 * nodes.size)
-        """Of the element matrices, N/mm²."""
+        matrices = ElementMatrices(space, material, fronts.elements)
+        within = matrices.block(inner, inner)
+        coupling = matrices.block(inner, outer)
         self._flexibility = _inverses(within)
-        self._influence = self._flexibility @ coupling
-        condensed -= coupling.mT @ self._influence
+        self._influence = -self._flexibility @ coupling
+        """How the nodes inside an element move with those about it."""
+        condensed = matrices.block(outer, outer, onto=coupling.mT @ self._influence)
+        self.mean_diagonal = matrices.mean_diagonal()
+        """Of the element matrices, N/mm²."""
 
         # A held unknown keeps its place, with only its diagonal and no force.
         touched = np.flatnonzero((held[:, 0] | held[:, 1])[self._outer].any(axis=1))
@@ -45,12 +46,12 @@ class Factor:
         within = forces[self._inner].view(float)[..., None]
         passed_on = (within.mT @ self._influence).view(complex)
         reduced = forces[:count].copy()
-        np.subtract.at(reduced, self._outer.ravel(), passed_on.ravel())
+        np.add.at(reduced, self._outer.ravel(), passed_on.ravel())
         reduced.view(float)[self._held] = 0
         moved = np.empty_like(forces)
         moved[:count] = self._cholesky.solve(reduced)
         around = moved[self._outer].view(float)[..., None]
-        inside = self._flexibility @ within - self._influence @ around
+        inside = self._flexibility @ within + self._influence @ around
         moved[self._inner] = inside[..., 0].view(complex)
         return moved
 

@@ -5,10 +5,9 @@ unknown. A front is a few such steps, done at once on one dense matrix (Duff and
 """
 
 import numpy as np
-import qdldl
-from scipy.sparse import csc_matrix
 
 from femfat.arrays import Ints
+from femfat.solution.elimination import minimum_degree
 from femfat.solution.plane.space import Space
 
 _MOST_ZEROS = 500
@@ -94,17 +93,8 @@ def _grouped(space: Space) -> tuple[Ints, Ints, Ints]:
 
 
 def _elimination_tree(edges: Ints, count: int) -> tuple[Ints, Ints, Ints]:
-    """Each vertex's step; each step's parent, and the number of vertices on its rim.
-
-    QDLDL finds an order of minimum degree, for a small matrix with the pattern of the edges.
-    """
-    keys = np.concatenate([edges[:, 1] * count + edges[:, 0], np.arange(count) * (count + 1)])
-    columns, rows = np.divmod(np.sort(keys), count)
-    # As a network of springs it is positive definite, and no entry of its factor vanishes.
-    entries = np.where(rows == columns, np.bincount(edges.ravel())[rows] + 1e-6, -1.0)
-    starts = columns.searchsorted(np.arange(count + 1))
-    pattern = csc_matrix((entries, rows, starts), shape=(count, count))
-    lower, _, vertices = qdldl.Solver(pattern, upper=True).factors()
+    """Each vertex's step; each step's parent, and the number of vertices on its rim."""
+    vertices, lower = minimum_degree(edges, count)
     rims = np.diff(lower.indptr)
     parents = np.full(count, -1)
     parents[rims > 0] = np.minimum.reduceat(lower.indices, lower.indptr[:-1][rims > 0])

@@ -9,7 +9,7 @@ from femfat.errors import AnalysisError, InputError
 from femfat.geometry.edges import shown
 from femfat.geometry.section import Support, Traction
 from femfat.material import Material
-from femfat.solution.plane.elements import element_matrices
+from femfat.solution.plane.elements import ElementMatrices
 from femfat.solution.plane.factor import Factor
 from femfat.solution.plane.space import Space
 from femfat.solution.quadrature import gauss
@@ -69,7 +69,7 @@ class Stiffness:
         """The forces (N/mm) that the nodes put on each of some elements."""
         local = displacements[self.space.elements[elements]]
         relative = (local - local[:, :1]).view(float)[..., None]
-        matrices = element_matrices(self.space, self.material, elements)
+        matrices = ElementMatrices(self.space, self.material, elements).block()
         return np.asarray((matrices @ relative)[..., 0].view(complex))
 
 

@@ -7,12 +7,12 @@ own loop then fills them in, since whole blocks are several times faster than si
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-import qdldl
 from numpy.typing import DTypeLike, NDArray
 from scipy import sparse
 
 from femfat.arrays import Bools, Floats
 from femfat.errors import AnalysisError
+from femfat.solution.elimination import minimum_degree
 from femfat.solution.solid import kernels
 
 Indices: TypeAlias = NDArray[np.uint32]
@@ -65,13 +65,8 @@ def factorised(
 
 def _elimination(starts: Indices, columns: Indices) -> Elimination:
     count = len(starts) - 1
-    # In the factor of a graph's Laplacian no entry cancels, so it shows every block.
-    links = sparse.csr_array(
-        (np.full(len(columns), -1.0), columns.astype(np.int32), starts.astype(np.int32)),
-        shape=(count, count),
-    )
-    laplacian = sparse.triu(links, 1) + sparse.diags_array(np.diff(starts) - 1 + 1e-6)
-    below, _, order = qdldl.Solver(laplacian.tocsc(), upper=True).factors()
+    pairs = np.column_stack([np.arange(count).repeat(np.diff(starts)), columns])
+    order, below = minimum_degree(pairs[pairs[:, 0] < pairs[:, 1]], count)
     by_rows = below.tocsr()
     by_rows.sort_indices()
     by_columns = (below + sparse.eye_array(count, format="csc")).tocsc()
