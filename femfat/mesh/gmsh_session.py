@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from femfat.errors import AnalysisError, FemfatError, SetupError
@@ -90,7 +91,14 @@ def _initialise(gmsh: Any) -> None:
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     # gmsh makes a broken pipe fatal, where Python had made it an exception.
     if hasattr(signal, "SIGPIPE") and signal.getsignal(signal.SIGPIPE) == signal.SIG_IGN:
-        import ctypes
+        _libc_signal()(int(signal.SIGPIPE), int(signal.SIG_IGN))
 
-        # Through libc, because the signal module refuses outside the main thread.
-        ctypes.CDLL(None).signal(int(signal.SIGPIPE), ctypes.c_void_p(int(signal.SIG_IGN)))
+
+@cache
+def _libc_signal() -> Any:
+    """The signal module refuses outside the main thread, and libc does not."""
+    import ctypes
+
+    function = ctypes.CDLL(None).signal
+    function.argtypes = ctypes.c_int, ctypes.c_void_p
+    return function

@@ -18,6 +18,8 @@ ARC_STEP = math.radians(40)
 CORNER_SIZE = 0.03
 """The size at a re-entrant corner, as a share of its shorter flank or of the material behind it."""
 _BLUNT = math.radians(75)
+_MOST_PARTS = 12
+"""Into how many a piece of an edge is cut at once, on the way to pieces of one size each."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,7 @@ def _pieces(
         middles = edges.points(on, (start + span / 2)[is_new])
         sizes[is_new] = np.minimum(field.at(middles), longest[on])
         wanted = 2 * field.growth * span * edges.lengths[edge] / sizes
-        parts = np.minimum(np.ceil(wanted), 6).astype(int)
+        parts = np.minimum(np.ceil(wanted), _MOST_PARTS).astype(int)
         edge = edge.repeat(parts)
         span = (span / parts).repeat(parts)
         start = start.repeat(parts) + span * _ranks(parts)
@@ -214,6 +216,8 @@ def arc_ends(plan: MeshPlan) -> Iterator[Focus]:
 def _necks(arc: Edge, outline: Outline) -> Iterator[Focus]:
     """Across a neck of width w beside a radius r, stress varies over a length √(w r)."""
     for other in outline:
+        if abs(other.middle - arc.centre) - other.length / 2 > 2 * arc.radius:
+            continue
         far = other.nearest(arc.centre)
         width = abs(far - arc.centre) - arc.radius
         if 1e-5 * arc.radius < width < arc.radius and 0 < arc.foot(far) < 1:
