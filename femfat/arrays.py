@@ -22,6 +22,6 @@ def as_rows(points: Points) -> Floats:
 
 
 def distinct(numbers: Ints) -> Ints:
-    """As `np.unique`, whose hashing is many times slower than sorting on a large mesh."""
+    """As `np.unique`, whose hashing is many times slower than sorting."""
     ranked = np.sort(numbers, axis=None)
-    return np.asarray(ranked[np.diff(ranked, prepend=ranked[:1] - 1) != 0])
+    return np.concatenate([ranked[:1], ranked[1:][ranked[1:] != ranked[:-1]]])

@@ -15,7 +15,7 @@ _FAR = 1e7
 _INNER = 0.9
 """gmsh leaves interior edges longer than it is asked to, so it is asked for less."""
 # gmsh's own smoothing takes a third of its time, and gains no more accuracy than `_smoothed`.
-_OPTIONS = {"Mesh.Smoothing": 0, "Mesh.Renumber": 0}
+_OPTIONS = {"Mesh.Smoothing": 0, "Mesh.Renumber": 0, "Mesh.MeshOnlyVisible": 1}
 _ON_BOUNDARY = 3
 """The weight in smoothing of a triangle on the boundary, where stresses are read."""
 _MOST_SHRUNK = 0.3
@@ -44,8 +44,10 @@ def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Point
             sides = np.column_stack([chain, np.roll(chain, -1)]) + 1
             model.mesh.addElementsByType(curve, 1, [], sides.ravel())
             loops.append(model.geo.addCurveLoop([curve]))
-        surface = model.geo.addPlaneSurface(loops)
+        frame = _frame(model, nodes)
+        surface = model.geo.addPlaneSurface([*loops, model.geo.addCurveLoop([frame])])
         _set_sizes(model, field)
+        model.setVisibility([(1, frame)], 0)
         model.mesh.generate(2)
         tags, coordinates, _ = model.mesh.getNodes(2, surface, False, False)
         corners = model.mesh.getElementsByType(2)[1]
@@ -85,6 +87,19 @@ def doubled_areas(vertices: Points, triangles: Ints) -> Floats:
     """Twice each triangle's area; negative where it runs clockwise."""
     a, b, c = vertices[triangles.T]
     return np.asarray(((b - a).conj() * (c - a)).imag)
+
+
+def _frame(model: Any, nodes: Points) -> int:
+    """A drawn curve about the nodes. Hidden, it gets no sides, and so bounds no triangle.
+
+    gmsh finds a plane's normal from how its drawn curves wind. With none, it tries for as long
+    as a small mesh takes.
+    """
+    left, right = nodes.real.min(), nodes.real.max()
+    bottom, top = nodes.imag.min(), nodes.imag.max()
+    corners = (left, bottom), (right, bottom), (right, top), (left, top)
+    points = [model.geo.addPoint(x, y, 0) for x, y in corners]
+    return int(model.geo.addPolyline([*points, points[0]]))
 
 
 def _set_sizes(model: Any, field: SizeField) -> None:

@@ -6,7 +6,7 @@ unknown. A front is a few such steps, done at once on one dense matrix (Duff and
 
 import numpy as np
 
-from femfat.arrays import Ints
+from femfat.arrays import Ints, distinct
 from femfat.solution.elimination import minimum_degree
 from femfat.solution.plane.space import Space
 
@@ -43,10 +43,10 @@ class Fronts:
         found: list[Ints] = [eliminator * count + np.arange(count)]
         while climbing.size:
             front, node = np.divmod(climbing, count)
-            found.append(_distinct(climbing[front != eliminator[node]]))
+            found.append(distinct(climbing[front != eliminator[node]]))
             front, node = np.divmod(found[-1], count)
             climbing = parents[front] * count + node
-        members = _distinct(np.concatenate(found))
+        members = distinct(np.concatenate(found))
         front, node = np.divmod(members, count)
         self.sizes: Ints = np.bincount(front)
         self.own_sizes: Ints = np.bincount(eliminator)
@@ -86,7 +86,7 @@ def _grouped(space: Space) -> tuple[Ints, Ints, Ints]:
     for step in reversed(range(len(joins))):
         joins[step] = joins[joins[step]]
 
-    last_steps = _distinct(np.array(joins))
+    last_steps = distinct(np.array(joins))
     of_steps = last_steps.searchsorted(joins)
     above = parents[last_steps]
     return np.where(above < 0, -1, of_steps[above]), of_steps[element_steps], of_steps[node_steps]
@@ -99,9 +99,3 @@ def _elimination_tree(edges: Ints, count: int) -> tuple[Ints, Ints, Ints]:
     parents = np.full(count, -1)
     parents[rims > 0] = np.minimum.reduceat(lower.indices, lower.indptr[:-1][rims > 0])
     return vertices.argsort(), parents, rims
-
-
-def _distinct(values: Ints) -> Ints:
-    """As `np.unique`, which takes several times as long."""
-    values = np.sort(values)
-    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
