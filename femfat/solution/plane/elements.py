@@ -37,8 +37,8 @@ class ElementMatrices:
             flat = self._weights @ flat_tables
         else:
             # BLAS adds the product in place, which spares a large array. Its order is transposed.
-            flat = onto.reshape(len(onto), -1)
-            flat = blas.dgemm(1.0, flat_tables.T, self._weights.T, 1.0, flat.T, overwrite_c=True).T
+            start = onto.reshape(len(onto), -1).T
+            flat = blas.dgemm(1.0, flat_tables.T, self._weights.T, 1.0, start, overwrite_c=True).T
         total: Floats = flat.reshape(len(flat), *tables.shape[1:])
         total[self._curved] += self._curved_matrices[:, rows, columns]
         return total
@@ -47,7 +47,7 @@ class ElementMatrices:
         """The mean of all their diagonal entries, N/mm²."""
         straight = self._weights.sum(axis=0) @ np.einsum("tii->t", self._tables)
         curved = np.einsum("eii->", self._curved_matrices)
-        return float(straight + curved) / (len(self._weights) * self._tables.shape[1])
+        return float((straight + curved) / (len(self._weights) * self._tables.shape[1]))
 
 
 def _curved_matrices(space: Space, material: Material, elements: Ints) -> Floats:
