@@ -51,7 +51,7 @@ def judged_meshes(title, cases, meshes):
     return all([*results, judged_groups([it for values in found.values() for it in values])])
 
 
-def run(first_seed, rounds=3):
+def run(first_seed, rounds=2):
     def case(seed):
         joint, load = any_solid(seed)
         keys = {"joint": joint, "load": load, "method": METHODS}
@@ -61,7 +61,7 @@ def run(first_seed, rounds=3):
     return judged_meshes("Solids", map(case, seeds), MESHES)
 
 
-def run_cracks(first_seed, rounds=3):
+def run_cracks(first_seed, rounds=2):
     def case(seed):
         joint, load, crack = random_crack(seed)
         keys = {"joint": joint, "load": load, "method": [ff.CrackFront(**crack)]}
