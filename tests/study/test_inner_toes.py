@@ -49,13 +49,14 @@ def test_a_whole_deck_has_such_toes_too():
     assert within_reach == {"left_deck_toe", "left_rib_toe", "right_deck_toe", "right_rib_toe"}
 
 
-def test_a_toe_in_a_drawn_cell_is_out_of_reach():
+@pytest.mark.parametrize("toe", [(30, 10), (67, 10)], ids=["sharp", "rounded"])
+def test_a_toe_in_a_drawn_cell_is_out_of_reach(toe):
     box = ff.Custom(
         outline=[(0, 0), (100, 0), (100, 10), (80, 10), (80, 60), (20, 60), (20, 10), (0, 10)],
-        holes=[{"outline": [(30, 10), (70, 10), (70, 50), (30, 50)]}],
+        holes=[{"outline": [(30, 10), (67, 10, 90), (70, 13), (70, 50), (30, 50)]}],
         sites=[
             {"name": "outside", "point": (20, 10), "kind": "toe"},
-            {"name": "cell", "point": (30, 10), "kind": "toe"},
+            {"name": "cell", "point": toe, "kind": "toe"},
         ],
     )
     assert [site.is_out_of_reach for site in box._unloaded_section().sites] == [False, True]
