@@ -16,7 +16,7 @@ from femfat.geometry.outline import polygon
 from femfat.geometry.section import Support
 from femfat.mesh.settings import MeshPlan
 from femfat.mesh.triangles import meshed
-from femfat.solution.plane.disc import disc_rule
+from femfat.solution.plane.disc import disc_mean, disc_rule
 from femfat.solution.plane.elements import ElementMatrices
 from femfat.solution.plane.sampling import split
 from femfat.solution.plane.solution import PlaneSolution
@@ -104,6 +104,29 @@ def test_the_disc_rule_gives_a_circles_area(centre, radius):
     inside, cut, _, weights = disc_rule(corners, centre, radius, 4)
     found = doubled[inside].sum() / 2 + doubled[cut] @ weights.sum(axis=1)
     assert found == pytest.approx(math.pi * radius**2, rel=5e-4)
+
+
+@pytest.mark.parametrize("order", [2, 4])
+@pytest.mark.parametrize("depth", [0.28, 1.0])
+def test_a_crescent_on_curved_elements_has_its_mean_depth(order, depth):
+    hole, apart = 15, 7.5
+    reach = hole - apart + depth
+    rim = Edge(hole, -hole, -math.pi, 0), Edge(-hole, hole, -math.pi, 0)
+    outline = *polygon([-40 - 40j, 40 - 40j, 40 + 40j, -40 + 40j]), *rim
+    plan = MeshPlan(outline, notch_step=math.radians(12.5))
+    space = Space(meshed(plan, ff.Meshing(order=order)))
+
+    def below_surface(elements, at):
+        points = space.reference.values(at) * space.nodes[space.elements[elements]][:, None]
+        return abs(points.sum(axis=-1)) - hole, space.derivatives(space.nodes, elements, at)[2]
+
+    # Along rays from the hole's centre, the crescent ends at the control circle.
+    angles = np.linspace(-1, 1, 20001)
+    squares = np.maximum(reach**2 - (apart * np.sin(angles)) ** 2, 0)
+    ends = np.maximum(apart * np.cos(angles) + np.sqrt(squares), hole)
+    mean_radius = (ends**3 - hole**3).sum() / 3 / ((ends**2 - hole**2).sum() / 2)
+    found = disc_mean(space, 1j * apart, reach, below_surface)
+    assert found == pytest.approx(mean_radius - hole, rel=0.02)
 
 
 @pytest.mark.parametrize(("order", "degree"), [(2, 2), (4, 2), (3, 1), (4, 1)])

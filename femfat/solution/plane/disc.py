@@ -1,12 +1,16 @@
 """Integration points over the part of a mesh that lies within a circle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from femfat.arrays import Floats, Ints, Points
+from femfat.solution.plane.reference import triangle
 from femfat.solution.plane.space import Space
 from femfat.solution.quadrature import gauss
+
+_PIECES = 4
+"""Along each side of a curved element. Their bulge is a sixteenth of the side's."""
 
 
 def disc_mean(
@@ -16,16 +20,40 @@ def disc_mean(
     density: Callable[[Ints, Points], tuple[Floats, Floats]],
 ) -> float:
     """The mean of a density, which comes with the Jacobian's size at elements' reference points."""
-    reference = space.reference
-    inside, cut, points, weights = disc_rule(space.corners, centre, radius, reference.order)
     total = area = 0.0
-    whole = inside, reference.points, reference.weights
-    for elements, at, share in (whole, (cut, points, weights)):
+    for elements, at, weights in _rules(space, centre, radius):
         if elements.size:
             values, jacobian = density(elements, at)
-            total += (values * jacobian * share).sum()
-            area += (jacobian * share).sum()
+            total += (values * jacobian * weights).sum()
+            area += (jacobian * weights).sum()
     return float(total / area)
+
+
+def _rules(space: Space, centre: complex, radius: float) -> Iterator[tuple[Ints, Points, Floats]]:
+    """Elements with their reference points and weights, which together cover the circle."""
+    reference = space.reference
+    straight = np.flatnonzero(~space.is_curved)
+    inside, cut, points, weights = disc_rule(
+        space.corners[straight], centre, radius, reference.order
+    )
+    yield straight[inside], reference.points, reference.weights
+    yield straight[cut], points, weights
+
+    # An arc can bulge by a third of a crescent's depth. Small pieces of its element are straight.
+    curved = np.flatnonzero(space.is_curved)
+    if not curved.size:
+        return
+    fine = triangle(_PIECES)
+    pieces = fine.pieces(1)
+    lattices = space.nodes[space.elements[curved]] @ reference.values(fine.nodes).T
+    inside, cut, points, weights = disc_rule(
+        lattices[:, pieces].reshape(-1, 3), centre, radius, reference.order
+    )
+    for found, at, shares in (inside, reference.points, reference.weights), (cut, points, weights):
+        element, piece = np.divmod(found, len(pieces))
+        first, second, third = fine.nodes[pieces[piece]].T[..., None]
+        in_element = first + at.real * (second - first) + at.imag * (third - first)
+        yield curved[element], in_element, shares / len(pieces)
 
 
 def disc_rule(

@@ -42,6 +42,24 @@ class Triangle:
         products = np.einsum("p,pam,pbn->abmn", self.weights, self.unit_strains, self.unit_strains)
         self.unit_stiffnesses: Floats = products.reshape(16, *products.shape[2:])
 
+    def pieces(self, degree: int) -> Ints:
+        """The nodes of the triangles of 3 nodes (degree 1) or 6 (degree 2) that fill the element.
+
+        The order must be a multiple of the degree.
+        """
+        # The nodes form a lattice. A piece is `shape` on it, upright or turned by 180°.
+        lattice: Points = np.round(self.nodes * self.order)
+        index = {point: position for position, point in enumerate(lattice.tolist())}
+        shape = [0, 1, 1j] if degree == 1 else [0, 2, 2j, 1, 1 + 1j, 1j]
+        pieces = [
+            [index[origin + sense * step] for step in shape]
+            for origin in index
+            for sense in (1, -1)
+            if origin.real % degree == origin.imag % degree == 0
+            and all(origin + sense * step in index for step in shape)
+        ]
+        return np.array(pieces)
+
     def _monomials(self, points: Points) -> Floats:
         powers = np.ones((self.order + 1, 2, points.size))
         powers[1] = points.real.ravel(), points.imag.ravel()
