@@ -10,7 +10,7 @@ import numpy as np
 
 from femfat.arrays import Floats
 from femfat.errors import LifeTooLong
-from femfat.geometry.edges import Edge
+from femfat.geometry.edges import TOUCH, Edge
 from femfat.geometry.notches import Notch, Profile, rounded
 from femfat.geometry.outline import corner, loops
 from femfat.geometry.section import Section, Site
@@ -107,7 +107,7 @@ class NotchStress(Method):
         }
         if solution.moving_load and self.stress == "principal":
             extras |= oblique_keys(_stress_at_peak(solution, worst, principal))
-        warnings = [*far_from_site(notch, worst.angle)]
+        warnings = [*far_from_site(notch, worst.angle), *_at_a_clamp(solution, worst)]
         if not math.isclose(notch.radius, self.radius, rel_tol=1e-3):
             warnings.append(
                 f"the real radius of {notch.radius:g} mm is used, not {self.radius:g} mm;"
@@ -235,6 +235,21 @@ def _splits_the_peak(solution: Solution, own: _ArcPeak) -> bool:
         for other in others
         if own.stress
     )
+
+
+def _at_a_clamp(solution: Solution, at: _ArcPeak) -> list[str]:
+    """A warning if the peak lies where the arc runs into a face that is held both ways."""
+    clamps = [
+        Edge(s.start, s.end) for s in solution.section.supports if s.hold == "xy" and not s.is_point
+    ]
+    ends = [end for arc in solution.profile.arcs(at.notch) for end in (arc.start, arc.end)]
+    near = [end for end in ends if abs(end - at.point) < at.notch.radius * NOTCH_STEP / 4]
+    if not any(clamp.distance(end) < TOUCH for end in near for clamp in clamps):
+        return []
+    return [
+        "the peak lies at the corner of a clamped face, where the stress is unbounded, so the value"
+        " grows as the mesh is refined; model more of the part, and hold it further away"
+    ]
 
 
 def _overshoots(section: Section, site: Site, notch: Notch) -> bool:

@@ -127,3 +127,17 @@ def test_a_peak_that_two_keyholes_part_warns_of_its_dip():
     before, parted, after = result.select(site="deck_root")
     assert parted["value"] < 0.95 * min(before["value"], after["value"])
     assert [bool(row["warnings"]) for row in (before, parted, after)] == [False, True, False]
+
+
+@pytest.mark.parametrize("is_clamped", [True, False])
+def test_a_peak_in_the_corner_of_a_clamp_warns(is_clamped):
+    face = {"start": (97, 0), "end": (100, 0)}
+    symmetric = [face | {"hold": "y"}, {"start": (100, 0), "hold": "x"}]
+    ring = ff.Custom(
+        outline=[(100, 0, 90), (0, 100), (0, 97, -90), (97, 0)],
+        sites=[{"name": "inside", "point": (97 / 2**0.5, 97 / 2**0.5)}],
+        supports=[face] if is_clamped else symmetric,
+    )
+    load = ff.Tractions(faces=[{"start": (0, 100), "end": (0, 97), "traction": (0, 1)}])
+    (row,) = ff.assess(ring, load, ff.NotchStress()).rows
+    assert any("corner of a clamped face" in it for it in row["warnings"]) == is_clamped
