@@ -1,6 +1,7 @@
 """gmsh's triangles within a boundary whose nodes are given."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,10 @@ def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Point
 
     successors = {node: after for node, after in enumerate(following) if after >= 0}
     chains = sorted(map(np.array, closed_chains(successors)), key=twice_area, reverse=True)
-    xyz = np.column_stack([nodes.real, nodes.imag, np.zeros(len(nodes))])
+    # A drawing may lie many metres from its origin, where gmsh cannot tell a crack's faces apart.
+    origin = np.round(nodes.mean(), -4)
+    near = nodes - origin
+    xyz = np.column_stack([near.real, near.imag, np.zeros(len(nodes))])
     with gmsh_model(_OPTIONS) as gmsh:
         model = gmsh.model
         loops = []
@@ -44,9 +48,9 @@ def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Point
             sides = np.column_stack([chain, np.roll(chain, -1)]) + 1
             model.mesh.addElementsByType(curve, 1, [], sides.ravel())
             loops.append(model.geo.addCurveLoop([curve]))
-        frame = _frame(model, nodes)
+        frame = _frame(model, near)
         surface = model.geo.addPlaneSurface([*loops, model.geo.addCurveLoop([frame])])
-        _set_sizes(model, field)
+        _set_sizes(model, replace(field, centres=field.centres - origin))
         model.setVisibility([(1, frame)], 0)
         model.mesh.generate(2)
         tags, coordinates, _ = model.mesh.getNodes(2, surface, False, False)
@@ -55,7 +59,7 @@ def filled(nodes: Points, following: list[int], field: SizeField) -> tuple[Point
     # gmsh's tags count from 1, and those of its own nodes may have gaps.
     index = np.arange(-1, max(len(nodes), int(tags.max(initial=0))))
     index[tags] = len(nodes) + np.arange(len(tags))
-    vertices = np.concatenate([nodes, coordinates[0::3] + 1j * coordinates[1::3]])
+    vertices = np.concatenate([nodes, origin + coordinates[0::3] + 1j * coordinates[1::3]])
     triangles = index[corners].reshape(-1, 3)
     areas = doubled_areas(vertices, triangles)
     if not math.isclose(np.abs(areas).sum(), sum(map(twice_area, chains)), rel_tol=1e-9):

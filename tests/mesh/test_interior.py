@@ -4,9 +4,14 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
+import femfat as ff
+from femfat.geometry.outline import polygon
+from femfat.geometry.slits import with_slit
 from femfat.mesh.gmsh_session import gmsh_model
 from femfat.mesh.interior import _smoothed, doubled_areas, filled
+from femfat.mesh.settings import Focus, MeshPlan
 from femfat.mesh.sizing import SizeField
+from femfat.mesh.triangles import meshed
 
 HEXAGON = np.exp(1j * np.pi / 3 * np.arange(6))
 
@@ -44,3 +49,12 @@ def test_gmsh_has_nothing_to_warn_of():
         gmsh.logger.stop()
     assert any("Meshing surface" in it for it in messages)
     assert not [it for it in messages if it.startswith(("Warning", "Error"))]
+
+
+@pytest.mark.parametrize("degrees", range(7, 90, 20))
+def test_a_crack_is_meshed_far_from_the_origin(degrees):
+    turn = np.exp(1j * np.radians(degrees))
+    *corners, mouth, tip = -3e4 + 5e4j + turn * np.array([0, 50, 50 + 12j, 12j, 20, 20 + 0.1j])
+    outline = with_slit(polygon(corners), [mouth, tip])
+    mesh = meshed(MeshPlan(outline, (Focus(tip, 1e-4, singular=True),)), ff.Meshing())
+    assert np.abs(doubled_areas(mesh.vertices, mesh.triangles)).sum() == pytest.approx(1200)
