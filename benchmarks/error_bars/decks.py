@@ -18,13 +18,13 @@ from error_bars.judging import (
 )
 
 METHODS = [ff.NotchStress()], [ff.StructuralStress(), ff.HotSpot()]
-"""Each list shares a mesh. The decks take them in turn."""
+"""Each list shares a mesh. The decks take them in turn, so two rounds give each kind both."""
 MESH = ff.Meshing(tolerance=0.02)
 FINE = 1.5
 """With both enrichments, it has elements of order 6, and strips of a third of the width."""
 
 
-def run(first_seed, rounds=1):
+def run(first_seed, rounds=2):
     values, damages, seconds = [], [], []
     for seed in range(first_seed, first_seed + rounds * len(DECK_KINDS)):
         deck, load = any_deck(seed)
