@@ -148,9 +148,11 @@ class DeckSource(Source):
         layers: Sequence[tuple[float, Layer | None]] = self._joint.bonded_layers
         for part, layer in layers or [(1.0, None)]:
             half_rib = HalfRib(space, layout, material, layer)
-            responses = max(len(layers), 1) * len(Series(layout, refinement).samples)
-            if mesh.tolerance and responses * half_rib.response_bytes > _MOST_BYTES:
-                raise MeshTooLarge(f"the deck would take over {_MOST_BYTES / 1e9:g} GB of memory")
+            if mesh.tolerance:
+                responses = max(len(layers), 1) * len(Series(layout, refinement).samples)
+                if responses * half_rib.response_bytes > _MOST_BYTES:
+                    limit = f"{_MOST_BYTES / 1e9:g} GB"
+                    raise MeshTooLarge(f"the deck would take over {limit} of memory")
             solvers.append((part, DeckSolver(half_rib, layout, web, refinement, progress)))
         return solvers
 
