@@ -22,7 +22,7 @@ class FemfatError(Exception):
 
 
 class LifeTooLong(str):
-    """A warning that a life is known to err on the unsafe side. It can fail a site, not pass it."""
+    """A warning that a life may well err on the unsafe side. It can fail a site, not pass it."""
 
     __slots__ = ()
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femfat.arrays import Floats
-from femfat.errors import InputError, located
+from femfat.errors import InputError, LifeTooLong, located
 from femfat.life.vectors import refuse_complex
 from femfat.quantities import has_unit, in_unit
 from femfat.spec import REQUIRED, Spec, checked, choice, key, listed, number, one_of
@@ -242,9 +242,7 @@ class TabulatedLaw(GrowthLaw):
             )
         typical = min(max(_TYPICAL_K, first), last)
         rate = np.exp(np.interp(np.log(typical), np.log(self.k_ranges), np.log(self.rates)))
-        if unusual := unusual_rate(float(rate), typical):
-            warnings.append(f"the table gives {unusual}; check that it is in {_UNITS}")
-        return warnings
+        return warnings + _rate_warnings(float(rate), typical, "the table", "it is in")
 
     def _slopes(self) -> Floats:
         return np.asarray(np.diff(np.log(self.rates)) / np.diff(np.log(self.k_ranges)))
@@ -281,7 +279,12 @@ def unusual_rate(rate: float, k_range: float) -> str:
 
 def _unit_warnings(c: float, m: float) -> list[str]:
     """C for metres is some 30 times C for mm, so a mix-up shows at a typical ΔK."""
-    unusual = unusual_rate(c * _TYPICAL_K**m, _TYPICAL_K)
+    return _rate_warnings(c * _TYPICAL_K**m, _TYPICAL_K, f"C = {c:.3g} with m = {m:g}", "C is for")
+
+
+def _rate_warnings(rate: float, k_range: float, law: str, to_check: str) -> list[str]:
+    unusual = unusual_rate(rate, k_range)
     if not unusual:
         return []
-    return [f"C = {c:.3g} with m = {m:g} gives {unusual}; check that C is for {_UNITS}"]
+    warning = f"{law} gives {unusual}; check that {to_check} {_UNITS}"
+    return [LifeTooLong(warning) if rate < ParisLaw().rate(k_range) else warning]

@@ -150,7 +150,9 @@ class MonteCarlo(Spec):
                 raise AnalysisError("the mapper must give its results in the batches' order")
             records[samples.start : samples.stop] = part
         angle = self.toe.weld_angle
-        warnings = self.toe.formula_warnings(at_45_degrees=(angle.mean, angle.std) == (45, 0))
+        warnings = self.toe.formula_warnings(
+            at_45_degrees=(angle.mean, angle.std) == (45, 0), is_steeper=angle.mean > 45
+        )
         warnings += self.law.at_means().warnings([])
         parts = np.split(records, len(levels))
         return [Lives(level, part, warnings) for level, part in zip(levels, parts, strict=True)]

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from femfat.arrays import Floats
-from femfat.errors import AnalysisError, InputError
+from femfat.arrays import Bools, Floats
+from femfat.errors import AnalysisError, InputError, LifeTooLong
+from femfat.fracture import intensity
 from femfat.fracture.intensity import ANGLE_CORRECTIONS, LIMITS, MAGNIFICATIONS, Toe, k_ranges
 from femfat.fracture.laws import GrowthLaw, ParisLaw, growth_law
 from femfat.fracture.stepping import Weld, cycles_to_cover, take_step
@@ -19,6 +20,18 @@ cycle_limit = number(least=1, most=1e15, unit="cycles")
 flank_angle = number(above=0, most=90, unit="degrees")
 aspect = number(least=0.001, most=10)
 _MOST_STEPS = 200_000
+
+UNSAFE_LIMITS = (
+    intensity.DEEP | intensity.TALL | intensity.WIDE | intensity.MK_SHALLOW | intensity.ANGLE
+)
+"""Beyond these ΔK may be understated. Holding the others is safe, or hardly changes the depth."""
+TOLERATED_SHARE = 0.1
+"""Of a life, beyond those limits. Without these cycles a utilisation would be 3.6 % higher."""
+BEYOND_LIMITS = LifeTooLong(
+    f"over {100 * TOLERATED_SHARE:g} % of the life is spent beyond limits of the formulas where ΔK"
+    " may be understated, so it may be too long; start from a deeper flaw or lower final_depth,"
+    " to keep the crack within them"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,16 +65,17 @@ class ToePlate(Spec):
             *self.k_factors,
         )
 
-    def formula_warnings(self, *, at_45_degrees: bool) -> list[str]:
+    def formula_warnings(self, *, at_45_degrees: bool, is_steeper: bool = False) -> list[str]:
         """The warnings that follow from the choice of formulas, whatever the crack's size."""
         warnings = []
         if self.angle_correction != "none":
             name = self.angle_correction
             warnings.append(f"the angle correction '{name}' is not checked against its source")
         elif self.magnification != "none" and not at_45_degrees:
-            warnings.append(
+            warning = (
                 "Mk is that of a 45° weld: without an angle_correction the weld angle has no effect"
             )
+            warnings.append(LifeTooLong(warning) if is_steeper else warning)
         if self.toe_radius > 0:
             warnings.append("the toe radius factor is not checked against its source")
         return warnings
@@ -178,13 +192,14 @@ class SurfaceCrack(Spec):
         toe = self.toe.numbers()
         intensities = [k_ranges(toe, a, c, ranges, ranges) for _, a, c in states]
         deepest, surface, limits = np.array(intensities).T
-        warnings = self.toe.formula_warnings(at_45_degrees=self.toe.weld_angle == 45)
+        angle = self.toe.weld_angle
+        warnings = self.toe.formula_warnings(at_45_degrees=angle == 45, is_steeper=angle > 45)
         for bit, message in LIMITS.items():
             outside = (limits.astype(int) & bit) > 0
             if outside.any():
-                spent = np.diff(cycles) @ (outside[:-1] / 2 + outside[1:] / 2)
-                part = spent / cycles[-1] if cycles[-1] else 1.0
-                warnings.append(f"{message} ({100 * part:.1f} % of the cycles)")
+                warnings.append(f"{message} ({100 * _share(cycles, outside):.1f} % of the cycles)")
+        if _share(cycles, (limits.astype(int) & UNSAFE_LIMITS) > 0) > TOLERATED_SHARE:
+            warnings.append(BEYOND_LIMITS)
         warnings += self.law.warnings(np.concatenate([deepest, surface]))
         return SurfaceGrowth(cycles, depths, half_lengths, deepest, surface, stop, warnings)
 
@@ -217,6 +232,12 @@ class SurfaceCrack(Spec):
             if stop:
                 return states, stop
         raise AnalysisError(f"the crack reached no end in {_MOST_STEPS:,} steps; raise `step`")
+
+
+def _share(cycles: Floats, marked: Bools) -> float:
+    """The share of a crack's cycles that it spends at the marked steps."""
+    spent = np.diff(cycles) @ (marked[:-1] / 2 + marked[1:] / 2)
+    return float(spent / cycles[-1] if cycles[-1] else marked.any())
 
 
 def _checked_ranges(membrane: float, bending: float) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from femfat.errors import InputError
+from femfat.errors import InputError, LifeTooLong
 from femfat.fracture.front_growth import FrontGrowth, Limits, Shape, expected_solves, grow_front
 from femfat.fracture.surface_crack import length
 from femfat.geometry.notches import Profile
@@ -201,7 +201,7 @@ class CrackFront(OneCrack):
             if not is_small(last.depth, site):
                 extras["endless"] = False
                 warnings.append(f"the crack stops at {size}; lower final_depth if that is failure")
-        return life_reading(solution, service, life, extras, warnings, [note])
+        return life_reading(solution, service, life, extras, warnings, [note], self._law)
 
 
 def _history(growth: FrontGrowth) -> dict[str, Any]:
@@ -221,7 +221,9 @@ def _history(growth: FrontGrowth) -> dict[str, Any]:
 
 def _site_warnings(site: Site) -> Iterator[str]:
     if site.undercut:
-        yield "the undercut is left out; add its depth to the crack's"
+        yield LifeTooLong(
+            "the undercut is left out; take it off the joint, and add its depth to the crack's"
+        )
     elif site.radius:
         yield "the toe's radius is left out, which overstates K of a shallow crack"
 
@@ -234,9 +236,11 @@ def _front_warnings(front: FrontIntensities) -> Iterator[str]:
             " mesh.refinement"
         )
     if np.hypot(front.k2, front.k3).max() > _MOST_SHEAR * np.abs(front.k1).max():
-        yield (
+        yield LifeTooLong(
             f"K_II and K_III pass {100 * _MOST_SHEAR:g} % of K_I, so a real crack would turn out"
             " of this plane, and grow faster than K_I alone tells"
         )
     if front.k1.min() < 0 < front.k1.max():
-        yield "K_I changes sign along the front: the faces overlap in part, as contact is left out"
+        yield LifeTooLong(
+            "K_I changes sign along the front: the faces overlap in part, as contact is left out"
+        )

@@ -147,7 +147,7 @@ class CrackGrowth(OneCrack):
             notes.append("both ends of the slit grow")
             extras["other_end_x"] = short((point.real for point in other.crack.path), 9)
             extras["other_end_y"] = short((point.imag for point in other.crack.path), 9)
-        return life_reading(solution, service, growth.life, extras, warnings, notes)
+        return life_reading(solution, service, growth.life, extras, warnings, notes, self._law)
 
     def _seeds(
         self, solution: Solution, built: Profile, site: Site, driving: Driving
@@ -214,12 +214,12 @@ def _path_warnings(section: Section, site: Site, growth: PathGrowth) -> Iterator
             " and the true one is longer; set final_depth to say what counts as failure"
         )
     if math.isfinite(growth.lingers_from):
-        yield (
+        yield LifeTooLong(
             f"the crack is nearly through at a depth of {growth.lingers_from:.3g} mm, and most of"
             " this life comes after that; lower final_depth or leave it out"
         )
     if _slides(growth):
-        yield "the shut crack slides in mode II, and growth by sliding is not assessed"
+        yield LifeTooLong("the shut crack slides in mode II, and growth by sliding is not assessed")
     if growth.stop == "arrest" and len(growth.depths) > 1:
         yield f"the crack grows to a depth of {growth.depths[-1]:.3g} mm before it arrests"
     if growth.stop == "far_surface":
@@ -234,7 +234,9 @@ def _path_warnings(section: Section, site: Site, growth: PathGrowth) -> Iterator
     if outrun > 0.02 * growth.cycles[-1]:
         yield LifeTooLong("the slit's other end grows faster and governs, so this life is too long")
     if growth.stop != "closed" and void_ends(section, site) and not slit_end(section, site):
-        yield "this void's other corners are held still; if they crack too, the life is shorter"
+        yield LifeTooLong(
+            "this void's other corners are held still; if they crack too, the life is shorter"
+        )
 
 
 def _slides(growth: PathGrowth) -> bool:

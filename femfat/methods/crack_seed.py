@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femfat.errors import InputError
+from femfat.errors import InputError, LifeTooLong
 from femfat.fracture.path_life import Driving
 from femfat.geometry.edges import shown, unit
 from femfat.geometry.notches import Profile
@@ -26,7 +26,7 @@ _SECOND_SEED_SHARE = 0.7
 """A peak of the other sign that drives a crack at least this hard gets a seed too."""
 _LEAST_TENSION_SHARE = 0.25
 """Tension below this share of a notch's compression does not count as opening it."""
-_MOSTLY_SHUT = (
+_MOSTLY_SHUT = LifeTooLong(
     "the load that opens this crack mostly presses the notch shut, and contact of its faces is not"
     " modelled"
 )

@@ -8,9 +8,17 @@ import numpy as np
 
 from femfat.arrays import Floats
 from femfat.errors import InputError, LifeTooLong
+from femfat.fracture.intensity import WIDE
 from femfat.fracture.monte_carlo import MOST_SAMPLES, MonteCarlo, RandomToe
 from femfat.fracture.simulated_lives import Lives
-from femfat.fracture.surface_crack import flank_angle, length
+from femfat.fracture.stepping import growth_rates
+from femfat.fracture.surface_crack import (
+    BEYOND_LIMITS,
+    TOLERATED_SHARE,
+    UNSAFE_LIMITS,
+    flank_angle,
+    length,
+)
 from femfat.fracture.variables import Flaws, RandomLaw, Variable, WeldStress, variable
 from femfat.geometry.section import Site
 from femfat.methods.crack_base import NEVER_OPENS, is_small, life_reading
@@ -116,7 +124,7 @@ class MonteCarloLife(ToeCracks):
         extras = _figures(lives) | _pattern(model)
         warnings = [*lives.warnings, *joint_warnings(solution, site)]
         if self.samples * min(self.probability, 1 - self.probability) < 5:
-            warnings.append(f"{self.samples} samples are too few for this probability")
+            warnings.append(LifeTooLong(f"{self.samples} samples are too few for this probability"))
         if service.is_design_check and self.probability > 0.05:
             warning = LifeTooLong(
                 f"{100 * self.probability:g} % of the welds fail within this life, so it is no"
@@ -136,6 +144,8 @@ class MonteCarloLife(ToeCracks):
             new = (w for w in curve.warnings if w.partition(" (in ")[0] not in known)
             warnings += [f"S-N line: {warning}" for warning in new]
         life = lives.quantile(self.probability)
+        if _lives_beyond_limits(model, sample=int(np.argmax(lives.cycles == life))):
+            warnings.append(BEYOND_LIMITS)
         failed = int(np.isfinite(lives.cycles).sum())
         growing = lives.counts["max_cycles"] if self._has_low_cycle_limit else 0
         extras["endless"] = not failed and not growing and is_small(lives.deepest_crack, site)
@@ -151,7 +161,7 @@ class MonteCarloLife(ToeCracks):
             )
         elif failed and math.isinf(life):
             warnings.append(f"{notes[0]}, too few for a life at this probability; lower it")
-        return life_reading(solution, service, life, extras, warnings, notes)
+        return life_reading(solution, service, life, extras, warnings, notes, self.law)
 
     def _along_weld(
         self, solution: Solution, cut: tuple[complex, complex]
@@ -167,6 +177,16 @@ class MonteCarloLife(ToeCracks):
         stress = solution.cut_stress(*cut)
         stresses = np.outer(self.stress_factors or (1.0, 1.0), (stress.membrane, stress.bending))
         return self.positions or (0.0, self.width), stresses
+
+
+def _lives_beyond_limits(model: MonteCarlo, sample: int) -> bool:
+    """Whether a weld's deepest crack enters the formulas' range too late, or leaves it too soon."""
+    weld, _ = model.draw(sample, model.stress.peak_range)
+    early_and_late = model.pattern(sample, [TOLERATED_SHARE, 1 - TOLERATED_SHARE]).cracks
+    deepest = [cracks[cracks[:, 1].argmax()] for cracks in early_and_late]
+    # Merged cracks span the width while still shallow, and then have about an edge crack's K.
+    limits = UNSAFE_LIMITS & ~WIDE
+    return any(growth_rates(weld, *crack)[2] & limits for crack in deepest)
 
 
 def _figures(lives: Lives) -> dict[str, Any]:

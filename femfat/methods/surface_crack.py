@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from femfat.arrays import Floats
-from femfat.errors import InputError
+from femfat.errors import InputError, LifeTooLong
 from femfat.fracture.laws import GrowthLaw
 from femfat.fracture.path_life import has_faded
 from femfat.fracture.spectrum_law import SpectrumLaw
@@ -28,6 +28,14 @@ _STOPS = {
     "arrest": "no failure: arrested at a depth of {depth:.3g} mm, {cause}",
     "max_cycles": "no failure within max_cycles, at a depth of {depth:.3g} mm",
 }
+_ONLY_LENGTHENS = LifeTooLong(
+    "the crack stops in depth but goes on along the weld, in a plate of infinite width; set width"
+    " to get a life"
+)
+_NEEDS_WIDTH = LifeTooLong(
+    "the plate is taken as infinitely wide, but the crack grows long beside this solid's weld, so"
+    " the life may be too long; set width"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,27 +173,21 @@ class SurfaceCrackGrowth(ToeCracks, OneCrack):
                 f"the crack stops at a depth of {depth:.3g} mm; set final_depth if that is failure"
             )
         if stop != growth.stop and self.width is None:
-            warnings.append(
-                "the crack stops in depth but goes on along the weld, in a plate of infinite"
-                " width; set width to get a life"
-            )
+            warnings.append(_ONLY_LENGTHENS)
         notes = [ending, *self._notes()]
         if life < math.inf and self.width is None:
             span = 2 * float(growth.half_lengths[-1])
             notes.append(f"{span:.0f} mm long in a plate of infinite width")
             if span > solution.weld_length / 2:
-                warnings.append(
-                    "the plate is taken as infinitely wide, but the crack grows long beside this"
-                    " solid's weld, so the life may be too long; set width"
-                )
-        return life_reading(solution, service, life, extras, warnings, notes)
+                warnings.append(_NEEDS_WIDTH)
+        return life_reading(solution, service, life, extras, warnings, notes, self._law)
 
     def _outgrown_weld_warnings(self, solution: Solution, growth: SurfaceGrowth) -> Iterator[str]:
         """The formulas assume a straight weld, and one stress, along the crack's whole length."""
         lengths = 2 * growth.half_lengths
         if lengths[-1] > solution.weld_end_width:
             depth = np.interp(solution.weld_end_width, lengths, growth.depths)
-            yield (
+            yield LifeTooLong(
                 f"at a depth of {depth:.3g} mm the crack outgrows the weld's end, which is"
                 f" {solution.weld_end_width:.3g} mm wide; the formulas keep the weld and its peak"
                 " stress along the whole crack, so ΔK and the life are wrong: use crack_front"

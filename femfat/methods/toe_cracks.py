@@ -91,7 +91,9 @@ def joint_warnings(solution: Solution, site: Site) -> Iterator[str]:
     """Where the joint is not the plate with an attachment for which the formulas were made."""
     section = solution.section
     if site.undercut:
-        yield "the undercut is ignored; add its depth to the initial flaw's"
+        yield LifeTooLong(
+            "the undercut is ignored; take it off the joint, and add its depth to the flaw's"
+        )
     if site.cut_end is None or site.plate is None:
         return
     across = site.cut_end - site.point
@@ -100,7 +102,7 @@ def joint_warnings(solution: Solution, site: Site) -> Iterator[str]:
         start = site.point + share * across
         end = first_hit(section.outline, start, -site.plate)
         if end is not None and abs(end - start) < 4 * abs(across) and section.is_free(end):
-            yield (
+            yield LifeTooLong(
                 "the plate ends at the weld, which carries its load; Mk is for a weld that does"
                 " not, so the life may be too long: compare with crack_growth"
             )

@@ -127,7 +127,7 @@ def test_random_spectra_pass_exactly_when_their_sum_does():
 
 
 def test_a_site_without_a_check_is_never_hidden_by_a_pass():
-    joint, load = ff.Cruciform(load_carrying=True), ff.Nominal(membrane=20)
+    joint, load = ff.Cruciform(penetration=0), ff.Nominal(membrane=20)
     for method in ff.HotSpot(), ff.SurfaceCrackGrowth(site="toe", width=100):
         result = ff.assess(joint, load, method, cycle={"count": 1e6})
         assert result.rows[0]["passes"] is True
@@ -203,6 +203,47 @@ def test_a_median_life_passes_no_site():
     keys = {"site": "toe", "samples": 100, "width": 100}
     assert toe(ff.MonteCarloLife(**keys), 80, cycle={"count": 1e4})["passes"] is None
     assert toe(ff.MonteCarloLife(probability=0.05, **keys), 80, cycle={"count": 1e4})["passes"]
+
+
+@pytest.mark.parametrize(
+    ("joint", "keys", "tables", "cure", "warning"),
+    [
+        ({"plate_thickness": 80}, {}, {}, {"initial_depth": 0.4}, "beyond limits"),
+        ({}, {"initial_depth": 6}, {}, {"final_depth": 8}, "beyond limits"),
+        ({}, {"weld_angle": 60}, {}, {"angle_correction": "factor"}, "a 45° weld"),
+        ({}, {"weld_angle": 60}, {}, {"weld_angle": 30}, "a 45° weld"),
+        ({}, {"paris_c": 5.21e-15}, {}, {"paris_c": 1.65e-11}, "usual rate of steel"),
+        ({}, {}, {"material": {"youngs_modulus": 70000}}, {"paris_c": 1.4e-11}, "this metal"),
+    ],
+)
+def test_a_crack_passes_only_where_its_warnings_are_harmless(joint, keys, tables, cure, warning):
+    def row(keys, count=1e4):
+        crack = ff.SurfaceCrackGrowth(site="toe", width=1000, **keys)
+        model = ff.TJoint(penetration=1, **joint), ff.Nominal(membrane=50)
+        return ff.assess(*model, crack, cycle={"count": count}, **tables).rows[0]
+
+    withheld, cured = row(keys), row(keys | cure)
+    assert withheld["passes"] is None
+    assert any(warning in it for it in withheld["warnings"])
+    assert row(keys, count=1e10)["passes"] is False
+    assert cured["passes"]
+
+
+def test_a_crack_at_a_weld_that_carries_load_does_not_pass():
+    model = ff.Cruciform(load_carrying=True), ff.Nominal(membrane=50)
+    (row,) = ff.assess(*model, ff.SurfaceCrackGrowth(site="toe"), cycle={"count": 1e4}).rows
+    assert row["cycles"] > 1e4 and row["passes"] is None
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [({"samples": 20}, "too few"), ({"samples": 100, "flaws": {"depth": 0.02}}, "beyond limits")],
+)
+def test_simulated_welds_outside_the_method_pass_no_site(keys, warning):
+    method = ff.MonteCarloLife(site="toe", width=20, probability=0.05, **keys)
+    row = toe(method, 200, cycle={"count": 1e4})
+    assert row["cycles"] > 1e4 and row["passes"] is None
+    assert any(warning in it for it in row["warnings"])
 
 
 def test_a_high_class_passes_where_it_is_said_to_hold():
