@@ -13,7 +13,7 @@ from femfat.arrays import Floats
 from femfat.errors import InputError
 from femfat.geometry.deck import DeckLayout, Footprint
 from femfat.joints.deck import Deck, WheelLoad
-from femfat.life.vectors import refuse_complex
+from femfat.life.vectors import real_array
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,10 @@ class InfluenceSurface:
     ) -> Floats:
         """MPa per kN. The arguments are those of a `WheelLoad`, in mm; `along` may be many."""
         WheelLoad(position=position, width=width, length=length)  # Refuses a bad size.
-        refuse_complex(along, "along")
         spread = self.layout.spread
         if abs(position) > (self.layout.width - width) / 2 - spread + 1e-6:
             raise InputError(f"got {position:g}; the wheel is beside the deck", "position")
-        z = self.layout.station + np.atleast_1d(np.asarray(along, float))
+        z = self.layout.station + np.atleast_1d(real_array(along, "along"))
         return (
             1000 * self.lines(position, width + 2 * spread, length + 2 * spread, z)[:, self.point]
         )

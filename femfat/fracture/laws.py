@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from femfat.arrays import Floats
 from femfat.errors import InputError, LifeTooLong, located
-from femfat.life.vectors import refuse_complex
+from femfat.life.vectors import real_array
 from femfat.quantities import has_unit, in_unit
 from femfat.spec import REQUIRED, Spec, checked, choice, key, listed, number, one_of
 
@@ -116,8 +116,7 @@ class GrowthLaw(Spec):
 
     def rate(self, k_range: ArrayLike) -> Floats:
         """da/dN in mm per cycle, for ΔK in N/mm^1.5. It is zero up to the threshold."""
-        refuse_complex(k_range, "k_range")
-        k = np.maximum(np.asarray(k_range, dtype=float), 0.0)
+        k = np.maximum(real_array(k_range, "k_range"), 0.0)
         law = self.stages()
         at = np.searchsorted(law.transitions, k)
         return np.where(k <= law.threshold, 0.0, law.c[at] * (k ** law.m[at] - law.deductions[at]))

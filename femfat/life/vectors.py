@@ -11,13 +11,9 @@ def vector(
     values: ArrayLike, name: str, *, above: float = -np.inf, least: float = -np.inf
 ) -> Floats:
     """One row of finite numbers, each over `above` and at `least`. Messages count from 1."""
-    refuse_complex(values, name)
-    try:
-        if type(values) is not np.ndarray:  # which has no mask, so numpy.ma need not be imported
-            values = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("expected a list of numbers", name) from None
+    array = real_array(values, name, "a list of numbers")
+    if hasattr(values, "filled"):  # Only a masked array needs the import of numpy.ma.
+        array = np.where(np.ma.getmask(values), np.nan, array)
     if array.ndim != 1:
         raise InputError(f"has the shape {array.shape}; expected one list of numbers", name)
     good = np.isfinite(array)
@@ -30,18 +26,20 @@ def vector(
         raise InputError(
             f"value {first + 1:,} is {array[first]:g}; expected a finite number{bound}", name
         )
-    return np.asarray(array)
+    return array
 
 
-def refuse_complex(values: ArrayLike, name: str) -> None:
-    """numpy would drop the imaginary parts with no more than a warning."""
+def real_array(
+    values: ArrayLike, name: str, expected: str = "a number or an array of numbers"
+) -> Floats:
+    """Floats in any shape. numpy alone would drop imaginary parts with no more than a warning."""
     try:
-        is_complex = np.iscomplexobj(values)
-    except (TypeError, ValueError):  # No array at all, which the caller's conversion tells.
-        return
-    if is_complex:
-        problem = "has complex numbers; expected real ones, such as their real parts"
-        raise InputError(problem, name)
+        array = np.asarray(values)
+        if not np.iscomplexobj(array):
+            return array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise InputError(f"expected {expected}", name) from None
+    raise InputError("has complex numbers; expected real ones, such as their real parts", name)
 
 
 def same_length(**arrays: ArrayLike) -> None:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from femfat.arrays import Floats
 from femfat.errors import InputError
-from femfat.life.vectors import refuse_complex
+from femfat.life.vectors import real_array
 
 _SLIVER = 0.15
 """A share of the next layer's length."""
@@ -94,12 +94,8 @@ def loads_on_layers(positions: Floats, nodal: Floats) -> Floats:
 
 
 def _finite(values: ArrayLike, name: str) -> Floats:
-    refuse_complex(values, name)
-    refusal = InputError("expected finite numbers: one for each node, or a row for each", name)
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise refusal from None
+    expected = "finite numbers: one for each node, or a row for each"
+    array = real_array(values, name, expected)
     if array.ndim not in (1, 2) or not array.size or not np.isfinite(array).all():
-        raise refusal
+        raise InputError(f"expected {expected}", name)
     return array

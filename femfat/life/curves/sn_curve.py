@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from femfat.arrays import Floats
 from femfat.errors import InputError
 from femfat.life.curves.definitions import DEFINITIONS, ENERGY_UNIT
-from femfat.life.vectors import refuse_complex
+from femfat.life.vectors import real_array
 from femfat.spec import REQUIRED, Spec, choice, flag, key, listed, number, share, text
 
 SITE_KINDS = ("toe", "root", "plain")
@@ -134,7 +134,7 @@ class SNCurve(Spec):
 
     def cycles(self, ranges: ArrayLike, *, variable_amplitude: bool = False) -> Floats:
         """The life at each range, in an array of the same shape; inf where it does no damage."""
-        values = _numbers(ranges, "ranges")
+        values = real_array(ranges, "ranges")
         _refuse(values, np.isfinite(values) & (values >= 0), "ranges", "finite, and 0 or more")
         slopes, intercepts, knees, end = self._lines(variable_amplitude)
         knee_ranges = (intercepts[:-1] - knees) / slopes[:-1]
@@ -146,7 +146,7 @@ class SNCurve(Spec):
 
     def strength(self, cycles: ArrayLike, *, variable_amplitude: bool = False) -> Floats:
         """The range endured for each life; level beyond a fatigue limit or cut-off."""
-        lives = _numbers(cycles, "cycles")
+        lives = real_array(cycles, "cycles")
         _refuse(lives, lives > 0, "cycles", "above 0")
         slopes, intercepts, knees, end = self._lines(variable_amplitude)
         logs = np.log(np.minimum(lives, end))
@@ -172,14 +172,6 @@ class SNCurve(Spec):
         line = np.searchsorted(log_knees, reference)
         levels += np.log(self.reference_range) + reference / m[line] - levels[line]
         return m, levels * m, log_knees, end
-
-
-def _numbers(values: ArrayLike, name: str) -> Floats:
-    refuse_complex(values, name)
-    try:
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("expected a number or an array of numbers", name) from None
 
 
 def _refuse(values: Floats, accepted: ArrayLike, name: str, expected: str) -> None:
