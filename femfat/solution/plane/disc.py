@@ -1,6 +1,7 @@
 """Integration points over the part of a mesh that lies within a circle."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -41,19 +42,27 @@ def _rules(space: Space, centre: complex, radius: float) -> Iterator[tuple[Ints,
 
     # An arc can bulge by a third of a crescent's depth. Small pieces of its element are straight.
     curved = np.flatnonzero(space.is_curved)
-    if not curved.size:
+    lattice, pieces, shape_values = _pieces(reference.order)
+    lattices = space.nodes[space.elements[curved]] @ shape_values.T
+    reach = np.abs(lattices - lattices[:, :1]).max(axis=1)
+    near = np.flatnonzero(np.abs(lattices[:, 0] - centre) < radius + reach)
+    if not near.size:
         return
-    fine = triangle(_PIECES)
-    pieces = fine.pieces(1)
-    lattices = space.nodes[space.elements[curved]] @ reference.values(fine.nodes).T
     inside, cut, points, weights = disc_rule(
-        lattices[:, pieces].reshape(-1, 3), centre, radius, reference.order
+        lattices[near][:, pieces].reshape(-1, 3), centre, radius, reference.order
     )
     for found, at, shares in (inside, reference.points, reference.weights), (cut, points, weights):
         element, piece = np.divmod(found, len(pieces))
-        first, second, third = fine.nodes[pieces[piece]].T[..., None]
+        first, second, third = lattice[pieces[piece]].T[..., None]
         in_element = first + at.real * (second - first) + at.imag * (third - first)
-        yield curved[element], in_element, shares / len(pieces)
+        yield curved[near[element]], in_element, shares / len(pieces)
+
+
+@cache
+def _pieces(order: int) -> tuple[Points, Ints, Floats]:
+    """A lattice on the reference triangle, each piece's corners on it, and the shape functions."""
+    fine = triangle(_PIECES)
+    return fine.nodes, fine.pieces(1), triangle(order).values(fine.nodes)
 
 
 def disc_rule(
