@@ -10,6 +10,8 @@ from femfat.geometry.outline import Outline
 
 NEAR_CROSSBEAM = 250.0
 """mm. A station this near to a cross-beam feels how the seat holds the weld."""
+_FIRST_FINENESS = 1.25
+"""With a tolerance, even the first series fades out, so that no ripple passes for an error."""
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,14 @@ class DeckLayout:
     """None for a rigid cross-beam."""
     spread: float
     """The thickness of unbonded surfacing. A footprint's width and length grow by twice this."""
-    fineness: float = 1.0
-    """Refines all but the section's mesh: the series, the strips, the seat and the web."""
+    refinement: float = 1.0
+    """Without a tolerance, it only adds to the samples of the series."""
+    has_tolerance: bool = False
+
+    @property
+    def fineness(self) -> float:
+        """Refines all but the section's mesh: the series, the strips, the seat and the web."""
+        return _FIRST_FINENESS * self.refinement if self.has_tolerance else 1.0
 
     @property
     def width(self) -> float:

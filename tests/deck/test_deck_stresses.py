@@ -170,7 +170,7 @@ def test_overlapping_keyholes_raise_no_warning_of_an_oblique_stress():
 @pytest.mark.parametrize(("thickness", "refinement"), [(400, 1), (100, 0.25), (16, 0.1)])
 def test_a_short_series_still_interpolates(thickness, refinement):
     layout = replace(SMALL, deck_thickness=thickness, span=500).layout
-    series = Series(layout, refinement)
+    series = Series(replace(layout, refinement=refinement))
     at_samples = np.isin(series.wave_numbers, series.samples)
     weights = series.on_samples(np.eye(len(at_samples))[at_samples])
     assert weights == pytest.approx(2 / 500 * np.eye(len(series.samples)), abs=1e-12)

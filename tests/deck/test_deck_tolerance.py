@@ -13,19 +13,20 @@ LAYOUT = ff.Deck(ribs=3).layout
 
 
 def test_a_finer_layout_has_more_strips_and_patches():
-    finer = replace(LAYOUT, fineness=2)
+    finer = replace(LAYOUT, refinement=1.6, has_tolerance=True)
+    assert finer.fineness == 2
     assert len(strips(finer)) == 2 * len(strips(LAYOUT))
     assert len(seat_patches(finer)) > 1.7 * len(seat_patches(LAYOUT))
 
 
 def test_a_finer_series_leaves_no_ripple_far_from_a_narrow_load():
-    def ripple(fineness):
-        series = Series(replace(LAYOUT, fineness=fineness), refinement=4)
+    def ripple(has_tolerance):
+        series = Series(replace(LAYOUT, has_tolerance=has_tolerance))
         places = np.linspace(4000, 5000, 201)[:, None]
         terms = series.patch(2993, 3007) * np.sin(series.wave_numbers * places)
         return np.abs(series.on_samples(terms).sum(axis=1)).max()
 
-    assert ripple(1.25) < 0.05 * ripple(1)
+    assert ripple(has_tolerance=True) < 0.05 * ripple(has_tolerance=False)
 
 
 def test_the_bar_holds_the_error_of_the_strips():

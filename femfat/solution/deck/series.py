@@ -28,7 +28,7 @@ _BEAM_WAVE_NUMBER = 0.004
 class Series:
     """The harmonics sin kz that vanish at both ends of the deck."""
 
-    def __init__(self, layout: DeckLayout, refinement: float) -> None:
+    def __init__(self, layout: DeckLayout) -> None:
         highest = _DECAY / layout.plate_thickness
         if layout.from_crossbeam < NEAR_CROSSBEAM:
             highest = max(highest, _WEB_WAVES / layout.web_thickness)
@@ -39,8 +39,8 @@ class Series:
         fading = np.cos(np.linspace(0, math.pi / 2, count - whole + 1)[1:]) ** 2
         self.length = layout.length
         self.wave_numbers: Floats = np.arange(1, count + 1) * math.pi / layout.length
-        sample_count = math.ceil(_SAMPLES_PER_DECADE * math.sqrt(refinement) * math.log10(count))
-        sample_count = max(sample_count, _FEWEST_SAMPLES)
+        per_decade = _SAMPLES_PER_DECADE * math.sqrt(layout.refinement)
+        sample_count = max(math.ceil(per_decade * math.log10(count)), _FEWEST_SAMPLES)
         # The longest waves matter most, and are samples themselves.
         sampled = np.unique(np.geomspace(1, count, sample_count + 1).round().astype(int)) - 1
         self.samples: Floats = self.wave_numbers[sampled]

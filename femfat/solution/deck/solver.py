@@ -26,12 +26,11 @@ class DeckSolver:
         half_rib: HalfRib,
         layout: DeckLayout,
         web_flexibility: Floats | None,
-        refinement: float,
         progress: Progress,
     ) -> None:
         self.half_rib = half_rib
         self.layout = layout
-        self.series = Series(layout, refinement)
+        self.series = Series(layout)
         wave_numbers = progress.each(self.series.samples.tolist(), "waves along the deck")
         self.sections = [CrossSection(half_rib, layout.ribs, k) for k in wave_numbers]
         self._halves = 2 * layout.ribs

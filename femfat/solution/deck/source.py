@@ -29,8 +29,6 @@ _kept_lock = Lock()
 _MOST_SEAT_ENTRIES = 2e8
 _MOST_BYTES = 4e9
 """Of a deck on the way to a tolerance."""
-_FIRST_FINENESS = 1.25
-"""With a tolerance, even the first series fades out, so that no ripple passes for an error."""
 
 
 class DeckSource(Source):
@@ -131,10 +129,8 @@ class DeckSource(Source):
         from femfat.solution.deck.series import Series
         from femfat.solution.deck.solver import DeckSolver
 
-        layout = self._layout
         refinement = mesh.refinement * (2 if rich_series else 1)
-        if mesh.tolerance:
-            layout = replace(layout, fineness=_FIRST_FINENESS * refinement)
+        layout = replace(self._layout, refinement=refinement, has_tolerance=bool(mesh.tolerance))
         material = self._setup.material
         seat_unknowns = 4 * layout.ribs * len(seat_patches(layout))
         if (layout.spans - 1) * seat_unknowns**2 > _MOST_SEAT_ENTRIES:
@@ -149,11 +145,11 @@ class DeckSource(Source):
         for part, layer in layers or [(1.0, None)]:
             half_rib = HalfRib(space, layout, material, layer)
             if mesh.tolerance:
-                responses = max(len(layers), 1) * len(Series(layout, refinement).samples)
+                responses = max(len(layers), 1) * len(Series(layout).samples)
                 if responses * half_rib.response_bytes > _MOST_BYTES:
                     limit = f"{_MOST_BYTES / 1e9:g} GB"
                     raise MeshTooLarge(f"the deck would take over {limit} of memory")
-            solvers.append((part, DeckSolver(half_rib, layout, web, refinement, progress)))
+            solvers.append((part, DeckSolver(half_rib, layout, web, progress)))
         return solvers
 
 
