@@ -100,7 +100,7 @@ def _shares(site: Site, centre: complex, other: Site, notch: Notch) -> bool:
 
 
 def _sliding_faces(section: Section) -> list[Edge]:
-    return [Edge(s.start, s.end) for s in section.supports if s.hold != "xy" and not s.is_point]
+    return [s.edge for s in section.supports if s.hold != "xy" and not s.is_point]
 
 
 def _keyhole_centre(section: Section, root: complex, offset: complex) -> complex:

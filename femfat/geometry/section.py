@@ -91,6 +91,11 @@ class Support:
     def is_point(self) -> bool:
         return self.start == self.end
 
+    @property
+    def edge(self) -> Edge:
+        """The held face, unless it is a point."""
+        return Edge(self.start, self.end)
+
 
 @dataclass(frozen=True)
 class Traction:

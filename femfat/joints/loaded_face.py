@@ -19,7 +19,7 @@ def plate_end(section: Section) -> Cut:
         right = max(edge.start.real for edge in section.outline)
         upright = [e for e in section.outline if min(e.start.real, e.end.real) > right - TOUCH]
         ends = [_whole_face(section.outline, edge) for edge in upright if not edge.sweep]
-    held = [Edge(it.start, it.end).middle for it in section.supports if not it.is_point]
+    held = [it.edge.middle for it in section.supports if not it.is_point]
     faces = {end for end in ends if end and all(end.distance(point) > TOUCH for point in held)}
     if len(faces) != 1:
         found = " and ".join(sorted(f"{shown(it.start)} to {shown(it.end)}" for it in faces))

@@ -10,7 +10,7 @@ import numpy as np
 
 from femfat.arrays import Floats
 from femfat.errors import LifeTooLong
-from femfat.geometry.edges import TOUCH, Edge
+from femfat.geometry.edges import TOUCH
 from femfat.geometry.notches import Notch, Profile, rounded
 from femfat.geometry.outline import corner, loops
 from femfat.geometry.section import Section, Site
@@ -239,9 +239,7 @@ def _splits_the_peak(solution: Solution, own: _ArcPeak) -> bool:
 
 def _at_a_clamp(solution: Solution, at: _ArcPeak) -> list[str]:
     """A warning if the peak lies where the arc runs into a face that is held both ways."""
-    clamps = [
-        Edge(s.start, s.end) for s in solution.section.supports if s.hold == "xy" and not s.is_point
-    ]
+    clamps = [s.edge for s in solution.section.supports if s.hold == "xy" and not s.is_point]
     ends = [end for arc in solution.profile.arcs(at.notch) for end in (arc.start, arc.end)]
     near = [end for end in ends if abs(end - at.point) < at.notch.radius * NOTCH_STEP / 4]
     if not any(clamp.distance(end) < TOUCH for end in near for clamp in clamps):
@@ -255,7 +253,7 @@ def _at_a_clamp(solution: Solution, at: _ArcPeak) -> list[str]:
 def _overshoots(section: Section, site: Site, notch: Notch) -> bool:
     """Whether a keyhole reaches past the far end of its void, or across a held face."""
     loop = next(loop for loop in loops(section.outline) if any(e.start == site.point for e in loop))
-    held = [Edge(s.start, s.end) for s in section.supports if s.start != s.end]
+    held = [s.edge for s in section.supports if not s.is_point]
     swallowed = all(abs(edge.start - site.point) < 1.999 * notch.radius for edge in loop)
     here = corner(section.outline, site.point)
     shallow = here.opening < 0.1 and min(here.arriving.length, here.leaving.length) < notch.radius

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from femfat.arrays import Floats, Ints, Points, as_rows
-from femfat.geometry.edges import TOUCH, Edge
+from femfat.geometry.edges import TOUCH
 from femfat.geometry.notches import Notch, Profile
 from femfat.geometry.section import Section, Site
 from femfat.mesh.settings import MeshPlan
@@ -139,7 +139,7 @@ class PlaneSolution(Solution, SolvedJoint):
     def pin_forces(self) -> dict[complex, complex]:
         """The force (N/mm) at each held point, in the directions that no held face takes over."""
         supports = self.stiffness.supports
-        faces = [(Edge(s.start, s.end), s.hold) for s in supports if not s.is_point]
+        faces = [(s.edge, s.hold) for s in supports if not s.is_point]
         forces: dict[complex, complex] = {}
         for point in {s.start for s in supports if s.is_point}:
             axes = {axis for s in supports if s.start == s.end == point for axis in s.hold}
