@@ -47,17 +47,21 @@ class Site:
     stretch: Cut | None = None
     """In base metal, both ends of the stretch of surface on which the crack may start."""
     enclosed: bool = False
-    """Whether it is a toe inside a closed cell of a section that the user drew."""
+    """Whether it is a toe inside a closed rib or cell."""
 
     @property
     def is_out_of_reach(self) -> bool:
-        """Whether no tool or probe gets to it. The name of a toe inside a rib says so."""
-        is_inner = self.name.removeprefix("left_").removeprefix("right_").startswith("inner_")
-        return self.kind == "root" or self.enclosed or is_inner
+        """Whether no tool or probe gets to it."""
+        return self.kind == "root" or self.enclosed
 
     @property
     def cut(self) -> Cut | None:
         return None if self.cut_end is None else (self.point, self.cut_end)
+
+    def as_user_named(self) -> "Site":
+        """A user's own site, whose name may say that it lies inside a rib."""
+        is_inner = self.name.removeprefix("left_").removeprefix("right_").startswith("inner_")
+        return replace(self, enclosed=True) if is_inner else self
 
     def moved(self, place: Callable[[complex], complex]) -> "Site":
         """The site after a shift or a reflection, given as a function of a point."""

@@ -428,6 +428,7 @@ def _site(
     kind: Literal["toe", "root"] = "root" if is_root else "toe"
     thickness = named.thickness or (None if cut_end is None else abs(cut_end - point))
     site = Site(named.name, point, kind, thickness, cut_end, plate, radius=named.toe_radius)
+    site = site.as_user_named()
     is_weld_toe = not is_root and (named.kind == "toe" or here.is_notch or plate is not None)
     if is_weld_toe and outlines.nearest_edge(outer, point).distance(point) > TOUCH:
         site = replace(site, enclosed=True)

@@ -151,8 +151,7 @@ class RibWeld(WeldedJoint):
         def toe(name: str, point: complex, plate: complex, end: complex | None) -> Site:
             if plate != down:
                 return self._toe(name, point, plate, self.deck_thickness, end)
-            own_face = member[::-1] if name.startswith("inner") else member
-            return replace(self._toe(name, point, plate, thickness, end), member=own_face)
+            return replace(self._toe(name, point, plate, thickness, end), member=member)
 
         outer_throat = root, nearest_point(outer, root)
         inner_throat = (tip, nearest_point(inner[:2], tip)) if enclosed else None
@@ -173,10 +172,10 @@ class RibWeld(WeldedJoint):
             sites.append(weld_root("weld_root", member[::-1], outer_throat, inner_throat))
         sites = [replace(site, detail=site.name) for site in sites]
         if self.inner_leg:
-            sites += [
-                toe("inner_deck_toe", inside[1], 1, inside[1] + top),
-                toe("inner_rib_toe", inside[0], down, first_hit(surfaces, inside[0], -across)),
-            ]
+            on_deck = toe("inner_deck_toe", inside[1], 1, inside[1] + top)
+            on_rib = toe("inner_rib_toe", inside[0], down, first_hit(surfaces, inside[0], -across))
+            sites.append(replace(on_deck, enclosed=True))
+            sites.append(replace(on_rib, enclosed=True, member=member[::-1]))
         if inner_throat:
             sites += [
                 Site("inner_deck_root", inner_heel, "root", self.deck_thickness, inner_heel + top),

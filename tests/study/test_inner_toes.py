@@ -60,3 +60,28 @@ def test_a_toe_in_a_drawn_cell_is_out_of_reach(toe):
         ],
     )
     assert [site.is_out_of_reach for site in box._unloaded_section().sites] == [False, True]
+
+
+@pytest.mark.parametrize("name", ["toe", "inner_toe", "left_inner_toe"])
+@pytest.mark.parametrize("model", ["drawn", "straight", "polyline"])
+def test_a_users_site_is_out_of_reach_by_its_name(model, name):
+    if model == "drawn":
+        joint = ff.Custom(
+            outline=[(0, 0), (100, 0), (100, 12), (14, 12), (6, 20), (0, 20)],
+            supports=[{"start": (0, 0), "end": (0, 20)}],
+            sites=[{"name": name, "point": (14, 12), "along": (100, 12)}],
+        )
+    else:
+        nodes = [[x, y, z] for z in (0, 30) for y in (0, 10) for x in (0, 60)]
+        line = {"point": [25, 10, 0], "end": [25, 10, 30]}
+        if model == "polyline":
+            line = {"points": [[25, 10, 5], [25.1, 10, 15], [25, 10, 25]]}
+        joint = ff.Imported(
+            nodes=nodes,
+            elements=[[0, 1, 3, 2, 4, 5, 7, 6]],
+            displacements=[[x / 2100, -y / 7000, -z / 7000] for x, y, z in nodes],
+            sites=[{"name": name, "along": [60, 10, 0], **line}],
+        )
+    load = ff.Nominal(membrane=100) if model == "drawn" else None
+    case = ff.assess(joint, load, ff.StructuralStress()).study.case({})
+    assert [site.is_out_of_reach for site in case.source().section.sites] == [name != "toe"]

@@ -138,7 +138,7 @@ class _SitePlacer:
             member,
             radius=notch.radius if notch else 0.0,
             detail=entry.detail or "",
-        )
+        ).as_user_named()
         return with_throat(self.edges, site, cut_is_given=bool(entry.cut_to or entry.along))
 
     def _plate_end(self, start: complex, hit: complex, thickness: float | None = None) -> complex:

@@ -54,7 +54,7 @@ def surface_reach(thickness: float) -> float:
 
 @cache
 def _strip(name: str, detail: str, thickness: float) -> Section:
-    site = Site(name, 0j, "toe", thickness, -1j * thickness, 1 + 0j, detail=detail)
+    site = Site(name, 0j, "toe", thickness, -1j * thickness, 1 + 0j, detail=detail).as_user_named()
     end = surface_reach(thickness)
     corners = [-end, -end - 1j * thickness, end - 1j * thickness, end, 0]
     return Section(polygon([complex(each) for each in corners]), (site,), (), ())
