@@ -11,7 +11,7 @@ from femfat.arrays import Floats
 from femfat.errors import InputError, LifeTooLong, located
 from femfat.life.vectors import real_array
 from femfat.quantities import has_unit, in_unit
-from femfat.spec import REQUIRED, Spec, checked, choice, key, listed, number, one_of
+from femfat.spec import REQUIRED, Spec, checked, choice, flag, key, listed, number, one_of
 
 K_UNITS = {"mm": 1.0, "m": math.sqrt(1000)}
 """The size in N/mm^1.5 of each system's unit of K: "mm" has N/mm^1.5, and "m" has MPa√m."""
@@ -19,6 +19,14 @@ _LENGTH_UNITS = {"mm": 1.0, "m": 1000.0}
 THRESHOLD_FORMS = ("cutoff", "subtracted")
 _TYPICAL_K = 500.0
 _UNITS = "mm per cycle and N/mm^1.5"
+_MARKED_AS_MEAN = LifeTooLong(
+    "the growth law is the mean of tests: it is not a design curve; give an upper bound, such as"
+    " the upper_c of several specimens, or leave `law` out for BS 7910's"
+)
+_MEAN_OF_BS_7910 = LifeTooLong(
+    "the two-stage law has BS 7910's mean constants: it is not a design curve; set c1 = 2.1e-17 and"
+    " c2 = 1.29e-12 for the mean plus two standard deviations, or leave `law` out"
+)
 
 coefficient = number(least=1e-60, most=1, unit="for mm per cycle and N/mm^1.5")
 exponent = number(least=0.5, most=20)
@@ -107,6 +115,9 @@ class GrowthLaw(Spec):
     threshold_form: str = key(
         "cutoff", choice(*THRESHOLD_FORMS), "above the threshold: C ΔK^m, or C (ΔK^m − ΔK_th^m)"
     )
+    is_mean: bool = key(
+        False, flag, "whether it is the mean of tests, which passes no design check"
+    )
 
     def stages(self) -> Stages:
         """The law in the one form that all kinds share."""
@@ -124,6 +135,10 @@ class GrowthLaw(Spec):
     def warnings(self, k_range: ArrayLike) -> list[str]:
         """What a result that used these values of ΔK must tell its reader."""
         return []
+
+    def design_warnings(self) -> list[str]:
+        """Why a design check cannot rely on this law."""
+        return [_MARKED_AS_MEAN] if self.is_mean else []
 
     def _power_laws(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         """The ΔK at which the stages meet, and each stage's C and m."""
@@ -192,6 +207,11 @@ class TwoStageLaw(GrowthLaw):
 
     def warnings(self, k_range: ArrayLike) -> list[str]:
         return _unit_warnings(self.c2, self.m2)
+
+    def design_warnings(self) -> list[str]:
+        first_is_mean = (self.c1, self.m1) == (TwoStageLaw.c1, TwoStageLaw.m1)
+        second_is_mean = (self.c2, self.m2) == (TwoStageLaw.c2, TwoStageLaw.m2)
+        return [_MEAN_OF_BS_7910] if first_is_mean or second_is_mean else super().design_warnings()
 
     def _power_laws(self) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
         return [self.transition], [self.c1, self.c2], [self.m1, self.m2]

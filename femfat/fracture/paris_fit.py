@@ -41,7 +41,7 @@ class ParisFit:
     @property
     def law(self) -> ParisLaw:
         """The fitted mean line as a growth law."""
-        return ParisLaw(c=self.c, m=self.m)
+        return ParisLaw(c=self.c, m=self.m, is_mean=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures and the points, as plain data for JSON."""

@@ -33,7 +33,7 @@ class PooledParis:
     @property
     def law(self) -> ParisLaw:
         """The mean line as a growth law."""
-        return ParisLaw(c=self.c, m=self.m)
+        return ParisLaw(c=self.c, m=self.m, is_mean=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, as plain data for JSON."""

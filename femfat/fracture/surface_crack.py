@@ -29,8 +29,20 @@ TOLERATED_SHARE = 0.1
 """Of a life, beyond those limits. Without these cycles a utilisation would be 3.6 % higher."""
 BEYOND_LIMITS = LifeTooLong(
     f"over {100 * TOLERATED_SHARE:g} % of the life is spent beyond limits of the formulas where ΔK"
-    " may be understated, so it may be too long; start from a deeper flaw or lower final_depth,"
-    " to keep the crack within them"
+    " may be understated, so it may be too long; keep the crack within them, by a flaw at least"
+    " 0.005 t deep, a final_depth of 0.8 t or less, and an angle_correction that covers the angle"
+)
+_AT_45_DEGREES = (
+    "Mk is that of a 45° weld: without an angle_correction the weld angle has no effect"
+)
+_FOR_A_STEEP_WELD = 'set angle_correction = "factor", which holds up to 65°, or use crack_growth'
+_STEEPER = LifeTooLong(
+    "Mk is that of a 45° weld, but this one is steeper, so the life is too long;"
+    f" {_FOR_A_STEEP_WELD}"
+)
+_STEEPER_AT_SURFACE = LifeTooLong(
+    "Mk at the crack's ends is that of a 45° weld, but this one is steeper, so the life may be too"
+    f" long; {_FOR_A_STEEP_WELD}"
 )
 
 
@@ -72,10 +84,9 @@ class ToePlate(Spec):
             name = self.angle_correction
             warnings.append(f"the angle correction '{name}' is not checked against its source")
         elif self.magnification != "none" and not at_45_degrees:
-            warning = (
-                "Mk is that of a 45° weld: without an angle_correction the weld angle has no effect"
-            )
-            warnings.append(LifeTooLong(warning) if is_steeper else warning)
+            warnings.append(_STEEPER if is_steeper else _AT_45_DEGREES)
+        if self.angle_correction == "deepest_point" and is_steeper:
+            warnings.append(_STEEPER_AT_SURFACE)
         if self.toe_radius > 0:
             warnings.append("the toe radius factor is not checked against its source")
         return warnings

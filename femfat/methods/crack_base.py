@@ -149,6 +149,8 @@ def life_reading(
     if not service.has_lives:
         notes = [*notes, "no [cycle]: from zero to the load"]
     warnings = [*warnings, *_elastic_steel_warnings(solution.material.youngs_modulus, life, law)]
+    if service.is_design_check and isinstance(law, GrowthLaw):
+        warnings += law.design_warnings()
     severity = 0.0 if life is None else 1 / max(life, 1e-300)
     extras = {"endless": life is None, **extras}
     return Reading(life, extras, tuple(dict.fromkeys(warnings)), "; ".join(notes), severity)
@@ -156,7 +158,7 @@ def life_reading(
 
 def _has_default_constants(law: Spec) -> bool:
     """Whether a growth law still has the C and m of steel."""
-    names = [field.name for field in fields(law) if not field.name.startswith("threshold")]
+    names = {field.name for field in fields(law)} - {field.name for field in fields(GrowthLaw)}
     return all(getattr(law, name) == getattr(type(law), name, None) for name in names)
 
 

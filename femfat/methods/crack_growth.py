@@ -235,7 +235,8 @@ def _path_warnings(section: Section, site: Site, growth: PathGrowth) -> Iterator
         yield LifeTooLong("the slit's other end grows faster and governs, so this life is too long")
     if growth.stop != "closed" and void_ends(section, site) and not slit_end(section, site):
         yield LifeTooLong(
-            "this void's other corners are held still; if they crack too, the life is shorter"
+            "this void's other corners are held still; if they crack too, the life is shorter:"
+            " check this site by another method too, such as notch_stress"
         )
 
 

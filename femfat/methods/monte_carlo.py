@@ -123,8 +123,10 @@ class MonteCarloLife(ToeCracks):
         lives = model.run(service.workspace.map)
         extras = _figures(lives) | _pattern(model)
         warnings = [*lives.warnings, *joint_warnings(solution, site)]
-        if self.samples * min(self.probability, 1 - self.probability) < 5:
-            warnings.append(LifeTooLong(f"{self.samples} samples are too few for this probability"))
+        needed = np.ceil(round(5 / min(self.probability, 1 - self.probability), 6))
+        if self.samples < needed:
+            too_few = f"{self.samples} samples are too few for this probability"
+            warnings.append(LifeTooLong(f"{too_few}; it needs {needed:,.0f} or more"))
         if service.is_design_check and self.probability > 0.05:
             warning = LifeTooLong(
                 f"{100 * self.probability:g} % of the welds fail within this life, so it is no"

@@ -122,8 +122,9 @@ def test_a_crack_that_turns_along_a_slit_or_a_deck_has_a_life(model, site, half_
 
 
 def test_a_final_depth_beyond_the_turn_is_kept_with_a_warning():
-    row = row_of(CLOSED_RIB, ff.CrackGrowth(site="left_deck_root", step=0.5, final_depth=16))
-    assert row["stop"] == "final_depth"
+    method = ff.CrackGrowth(site="left_deck_root", step=0.5, final_depth=16)
+    row = ff.assess(*CLOSED_RIB, method, cycle={"count": 1e4}).rows[0]
+    assert (row["stop"], row["passes"]) == ("final_depth", None)
     assert "nearly through at a depth of 11.7 mm" in row["warnings"][0]
 
 

@@ -190,7 +190,7 @@ def test_a_crack_that_the_cycle_keeps_shut_has_no_life():
 @pytest.mark.parametrize("closure", ["open", "tension_only"])
 def test_the_deepest_point_grows_although_the_load_shuts_the_mouth(closure):
     load = ff.Nominal(membrane=55, bending=-100)
-    row = cracks.crack_row(FUSED_T, load, 6, 8, 0.5, final_depth=6.2, closure=closure)
+    row = cracks.crack_row(FUSED_T, load, 6, 8, 0.5, {"count": 1}, final_depth=6.2, closure=closure)
     assert -row["k_surface"] > row["value"] > 0
     assert row["k_range"] == row["value"]
     assert row["stop"] == "final_depth"
@@ -199,6 +199,7 @@ def test_the_deepest_point_grows_although_the_load_shuts_the_mouth(closure):
         -row["k_surface"] if closure == "open" else 0, rel=1e-5
     )
     assert any("changes sign" in warning for warning in row["warnings"])
+    assert row["cycles"] > 1e4 and row["passes"] is None
 
 
 def test_a_crack_that_fills_the_width_stops_and_warns():

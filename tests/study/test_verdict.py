@@ -13,6 +13,7 @@ from femfat.life.design_check import resistance_for, spectrum_resistance
 from femfat.report.calculation import calculation
 
 FUSED = ff.TJoint(penetration=1)
+STEEP_AT_DEPTH = {"weld_angle": 60, "angle_correction": "deepest_point"}
 EN_LIMIT = 71 * 0.4 ** (1 / 3)
 DNV_LIMIT = 10 ** ((12.164 - 7) / 3)
 KSI = 1000 * 0.45359237 * 9.80665 / 25.4**2  # by the definitions of pound and inch
@@ -212,6 +213,7 @@ def test_a_median_life_passes_no_site():
         ({}, {"initial_depth": 6}, {}, {"final_depth": 8}, "beyond limits"),
         ({}, {"weld_angle": 60}, {}, {"angle_correction": "factor"}, "a 45° weld"),
         ({}, {"weld_angle": 60}, {}, {"weld_angle": 30}, "a 45° weld"),
+        ({}, STEEP_AT_DEPTH, {}, {"angle_correction": "factor"}, "at the crack's ends"),
         ({}, {"paris_c": 5.21e-15}, {}, {"paris_c": 1.65e-11}, "usual rate of steel"),
         ({}, {}, {"material": {"youngs_modulus": 70000}}, {"paris_c": 1.4e-11}, "this metal"),
     ],
