@@ -29,7 +29,7 @@ import femfat as ff
 from femfat.analysis.case import Case
 from femfat.errors import FemfatError
 from femfat.fracture import ParisLaw, convert_paris_c
-from femfat.solution.solid.two_level import displacements
+from femfat.solution.solid.multigrid import displacements
 
 POINTS = "deepest", "surface"
 TABLE_8 = {

@@ -28,7 +28,7 @@ from femfat.geometry.flat_crack import toe_place
 from femfat.solution.solid.cracked.model import cracked_model
 from femfat.solution.solid.elements import hooke, shape_gradients
 from femfat.solution.solid.model import EDGES
-from femfat.solution.solid.two_level import displacements
+from femfat.solution.solid.multigrid import displacements
 
 DEPTH, HALF_LENGTH, FINAL_DEPTH = 1.0, 2.5, 2.0
 EXPONENT = 3

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from itertools import chain, islice
-from threading import Condition
+from threading import Condition, Thread
 from typing import Any, NamedTuple, Self, TypeVar
 
 _Item = TypeVar("_Item")
@@ -103,17 +103,27 @@ class Team:
     """The calling thread and its helpers. Use it in a `with` block, which ends the helpers.
 
     No thread outlives the block, so a later fork is safe. A team of one needs no block.
+    A task may run tasks of its own. Those go first, and the others fill the gaps that they leave.
     """
 
     def __init__(self, size: int) -> None:
-        self._helpers = size - 1
-        self._pool = ThreadPoolExecutor(size, "femfat")
+        self._helpers = [Thread(target=self._help, name="femfat") for _ in range(size - 1)]
+        self._batches: list[_Batch] = []
+        self._open = False
+        self._changed = Condition()
 
     def __enter__(self) -> Self:
+        self._open = True
+        for helper in self._helpers:
+            helper.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._pool.shutdown()
+        with self._changed:
+            self._open = False
+            self._changed.notify_all()
+        for helper in self._helpers:
+            helper.join()
 
     def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
         """Like the built-in `map`. It is faster if the function releases the interpreter's lock."""
@@ -127,54 +137,65 @@ class Team:
         if not self._helpers or len(tasks) < 2:
             return [task.work() for task in tasks]
         batch = _Batch(tasks)
+        with self._changed:
+            self._batches.append(batch)
+            self._changed.notify_all()
         try:
-            helpers = [self._pool.submit(batch.work) for _ in tasks[1 : 1 + self._helpers]]
-            batch.work()
-        except BaseException:
-            batch.stop()  # After Ctrl-C, the helpers only finish the task that they have.
-            raise
-        for helper in helpers:
-            if not helper.cancel():
-                helper.result()
+            # An older batch's task could keep this caller waiting, so it takes none of those.
+            self._work(lambda: self._batches[self._batches.index(batch) :], batch.is_over)
+        finally:
+            with self._changed:
+                self._batches.remove(batch)
         if batch.errors:
             raise batch.errors[min(batch.errors)]
         return [batch.results[at] for at in range(len(tasks))]
 
+    def _help(self) -> None:
+        self._work(lambda: self._batches, lambda: not self._open)
+
+    def _work(self, batches: Callable[[], list["_Batch"]], is_done: Callable[[], bool]) -> None:
+        """Take task after task from the newest of the batches that has one ready."""
+        with self._changed:
+            while not is_done():
+                for batch in reversed(batches()):
+                    if (at := batch.ready()) is not None:
+                        batch.do(at, self._changed)
+                        break
+                else:
+                    self._changed.wait()
+
 
 class _Batch:
-    """Tasks that several threads take from one queue."""
+    """Tasks that several threads take from one queue, while they hold their team's lock."""
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.results: dict[int, Any] = {}
         self.errors: dict[int, Exception] = {}
         self._queue = dict(enumerate(tasks))
-        self._stopped = False
-        self._changed = Condition()
+        self._running = 0
 
-    def work(self) -> None:
-        while taken := self._take():
-            at, task = taken
-            try:
-                self.results[at] = task.work()
-            except Exception as error:
-                self.errors[at] = error
-                self.stop()
+    def ready(self) -> int | None:
+        """The first task that can begin."""
+        done = self.results.keys()
+        return next((at for at, task in self._queue.items() if task.after <= done), None)
 
-    def _take(self) -> tuple[int, Task] | None:
-        """The first task that can begin, once there is one."""
-        with self._changed:
-            self._changed.notify_all()  # This thread may just have finished a task.
-            while self._queue and not self._stopped:
-                for at, task in self._queue.items():
-                    if task.after <= self.results.keys():
-                        return at, self._queue.pop(at)
-                self._changed.wait()
-        return None
+    def do(self, at: int, lock: Condition) -> None:
+        task = self._queue.pop(at)
+        self._running += 1
+        lock.release()
+        try:
+            self.results[at] = task.work()
+        except Exception as error:
+            self.errors[at] = error
+        finally:
+            lock.acquire()
+            self._running -= 1
+            if at not in self.results:
+                self._queue.clear()
+            lock.notify_all()
 
-    def stop(self) -> None:
-        with self._changed:
-            self._stopped = True
-            self._changed.notify_all()
+    def is_over(self) -> bool:
+        return not (self._queue or self._running)
 
 
 ALONE = Team(1)

@@ -52,6 +52,19 @@ def test_a_team_works_at_once_keeps_the_order_and_leaves_no_thread():
     assert set(threading.enumerate()) <= before
 
 
+def test_a_task_may_share_out_tasks_of_its_own():
+    meeting = threading.Barrier(2, timeout=30)
+
+    def inner(number):
+        meeting.wait()
+        return 6 // number
+
+    with Team(2) as team:
+        assert team.run([Task(partial(team.map, inner, [2, 3])), Task(lambda: 1)]) == [[3, 2], 1]
+        with pytest.raises(ZeroDivisionError):
+            team.run([Task(partial(team.map, inner, [2, 0])), Task(lambda: 1)])
+
+
 def test_the_error_is_that_of_the_first_item_that_fails():
     meeting = threading.Barrier(2, timeout=30)
 

@@ -93,7 +93,7 @@ def pardiso(model):
 
     matrix = stiffness(model)
     hold(matrix, ~model.held)
-    upper = sparse.csr_matrix(sparse.triu(matrix) + sparse.diags_array(1.0 * model.held.ravel()))
+    upper = sparse.csr_matrix(sparse.tril(matrix).T + sparse.diags_array(1.0 * model.held.ravel()))
     upper.sort_indices()
     solver = PyPardisoSolver(mtype=2)
     start = time.process_time()

@@ -17,7 +17,7 @@ from femfat.geometry.outline import area
 from femfat.solution.solid.cracked.domain_integral import front_intensities
 from femfat.solution.solid.cracked.model import cracked_model
 from femfat.solution.solid.elements import jacobian_determinants
-from femfat.solution.solid.two_level import displacements
+from femfat.solution.solid.multigrid import displacements
 from femfat.workspace import Workspace
 
 FUSED_T = ff.Extruded(cross_section=ff.TJoint(plate_thickness=12, penetration=1), width=30)

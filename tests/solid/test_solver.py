@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import qdldl
 import skfem
+from scipy import sparse
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 import femfat as ff
@@ -15,7 +17,7 @@ from femfat.analysis.jobs import mesh_of
 from femfat.joints.extruded import Extruded
 from femfat.joints.wrapped import FiniteCruciform, StiffenerEnd
 from femfat.solution.solid import multigrid
-from femfat.solution.solid.coarsening import coarser_levels, finest
+from femfat.solution.solid.coarsening import levels
 from femfat.solution.solid.elements import nodal_stress, stiffness
 from femfat.solution.solid.model import EDGES, SolidModel
 from femfat.workspace import Workspace
@@ -36,10 +38,25 @@ def stiffener():
     return model_of(case_of(StiffenerEnd(penetration=1)))
 
 
+def whole_stiffness(model):
+    stored = stiffness(model)
+    return (sparse.tril(stored) + sparse.tril(stored, -1).T).tocsc()
+
+
+@pytest.fixture(scope="module")
+def direct(stiffener):
+    """The stiffener's displacements, by QDLDL."""
+    free = ~stiffener.held.ravel()
+    solver = qdldl.Solver(sparse.csc_matrix(whole_stiffness(stiffener)[free][:, free]))
+    moved = np.zeros(len(free))
+    moved[free] = solver.solve(stiffener.forces.ravel()[free])
+    return moved.reshape(-1, 3)
+
+
 def volume(model):
     """From the energy of a uniform strain."""
     moved = (model.nodes * [1, 0, 0]).ravel()
-    return moved @ (stiffness(model) @ moved) / (210_000 * 0.7 / 1.3 / 0.4)
+    return moved @ (whole_stiffness(model) @ moved) / (210_000 * 0.7 / 1.3 / 0.4)
 
 
 def test_the_stiffness_is_that_of_scikit_fem_s_own_form():
@@ -50,7 +67,7 @@ def test_the_stiffness_is_that_of_scikit_fem_s_own_form():
     backwards = np.linalg.det(nodes[elements[:, 1:4]] - nodes[elements[:, :1]]) < 0
     elements[backwards] = elements[backwards][:, [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]]
     model = SolidModel(nodes, elements, ff.Material(), nodes > 9, 0 * nodes)
-    assert stiffness(model).toarray() == pytest.approx(theirs.toarray(), abs=1e-6)
+    assert whole_stiffness(model).toarray() == pytest.approx(theirs.toarray(), abs=1e-6)
     with pytest.raises(ff.AnalysisError, match="inside out"):
         stiffness(replace(model, nodes=-nodes))
 
@@ -91,26 +108,29 @@ def test_a_uniform_strain_gives_its_stress_at_every_node(stiffener):
     assert np.abs(stress - [[210, shear, 0], [shear, 0, 0], [0, 0, 0]]).max() < 1e-6
 
 
-def test_multigrid_gives_the_direct_solution_in_few_iterations(stiffener, monkeypatch):
+@pytest.fixture(params=["swept", "free"])
+def either_kind(stiffener, request):
+    return stiffener if request.param == "swept" else replace(stiffener, layers=None)
+
+
+def test_multigrid_gives_the_direct_solution_in_few_iterations(either_kind, direct, monkeypatch):
     monkeypatch.setattr(multigrid, "_MOST_ITERATIONS", 60)
-    direct = multigrid.displacements(replace(stiffener, layers=None))
-    assert len(stiffener.layers) > 10
-    assert np.abs(multigrid.displacements(stiffener) - direct).max() < 1e-6 * np.abs(direct).max()
+    assert np.abs(multigrid.displacements(either_kind) - direct).max() < 1e-6 * np.abs(direct).max()
 
 
-def test_the_number_of_threads_changes_no_digit(stiffener, monkeypatch):
+def test_the_number_of_threads_changes_no_digit(either_kind, monkeypatch):
     monkeypatch.setattr(multigrid, "_NODES_A_THREAD", 1)
     monkeypatch.setattr(multigrid, "allowed_threads", lambda: 1)
-    alone = multigrid.displacements(stiffener)
+    alone = multigrid.displacements(either_kind)
     monkeypatch.setattr(multigrid, "allowed_threads", lambda: 3)
-    assert np.array_equal(multigrid.displacements(stiffener), alone)
+    assert np.array_equal(multigrid.displacements(either_kind), alone)
 
 
 def test_coarse_levels_shed_nodes_of_the_section_and_follow_a_rigid_turn():
     joint = Extruded(cross_section=ff.TJoint(penetration=1), width=200)
-    level = finest(model_of(case_of(joint, ff.NotchStress())))[0]
+    level, _, coarser = levels(model_of(case_of(joint, ff.NotchStress())))
     lines = level.grid.shape[1]
-    for coarse, up in coarser_levels(level):
+    for coarse, up in coarser:
         assert up @ coarse.nodes == pytest.approx(level.nodes, abs=1e-3)
         level = coarse
     assert level.grid.shape[1] < 0.7 * lines

@@ -13,7 +13,7 @@ from femfat.geometry.flat_crack import FlatCrack, toe_place
 from femfat.geometry.outline import loops
 from femfat.solution.solid.cracked.domain_integral import front_intensities
 from femfat.solution.solid.cracked.model import cracked_model
-from femfat.solution.solid.two_level import displacements
+from femfat.solution.solid.multigrid import displacements
 
 NEWMAN_RAJU = {
     (0.2, 0.2): {"membrane": (1.122, 0.559), "bending": (0.855, 0.519)},

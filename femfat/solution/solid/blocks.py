@@ -1,16 +1,19 @@
-"""Sparse matrices of 3 × 3 blocks, with a row and a column of blocks for each node."""
+"""Sparse matrices of 3 × 3 blocks, with a row and a column of blocks for each node.
 
-from collections.abc import Callable
+A stiffness matrix is symmetric, so only its blocks on and below the diagonal are stored.
+"""
+
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 from scipy import sparse
 
 from femfat.arrays import Bools, Floats
 from femfat.solution.solid import kernels
-from femfat.solution.solid.cholesky import factorised
+from femfat.solution.solid.patterns import Pattern, linked, pattern_of, unsigned
 from femfat.threads import ALONE, Team
 
 Operator: TypeAlias = Callable[[Floats], Floats]
@@ -27,13 +30,7 @@ class Rows(NamedTuple):
 
 def rows_of(matrix: sparse.bsr_array | sparse.csr_array, rows: range | None = None) -> Rows:
     """A view of the rows, by default of all."""
-    starts = matrix.indptr if rows is None else matrix.indptr[rows.start : rows.stop + 1]
-    return Rows(unsigned(starts), unsigned(matrix.indices), matrix.data.ravel())
-
-
-def unsigned(indices: NDArray[Any]) -> NDArray[np.uint32]:
-    """With these, the compiled loops need no test for a negative index."""
-    return indices.astype(np.int32, copy=False).view(np.uint32)
+    return Rows(*pattern_of(matrix, rows), matrix.data.ravel())
 
 
 def pieces(count: int, times_longer: int = 1) -> list[range]:
@@ -45,16 +42,18 @@ def unknowns(nodes: range) -> slice:
     return slice(3 * nodes.start, 3 * nodes.stop)
 
 
-def zeros_on(
-    pattern: Callable[[slice], sparse.csr_array], count: int, team: Team
-) -> sparse.bsr_array:
-    """A square matrix of zero blocks, wherever `pattern` of some rows has an entry."""
-    parts = team.map(lambda rows: pattern(slice(rows.start, rows.stop)), pieces(count, 3))
-    columns = np.concatenate([part.indices for part in parts], dtype=np.int32)
-    lengths = np.concatenate([[0], *(np.diff(part.indptr) for part in parts)])
-    blocks = np.zeros((len(columns), 3, 3))
+def empty_on(patterns: Sequence[Pattern]) -> sparse.bsr_array:
+    """A square matrix of unset blocks, from the patterns of its pieces."""
+    columns = np.concatenate([piece.columns for piece in patterns]).view(np.int32)
+    lengths = np.concatenate([[0], *(np.diff(piece.starts) for piece in patterns)])
     starts = np.cumsum(lengths, dtype=np.int32)
-    return sparse.bsr_array((blocks, columns, starts), shape=(3 * count,) * 2)
+    shape = (3 * len(starts) - 3,) * 2
+    return sparse.bsr_array((np.empty((len(columns), 3, 3)), columns, starts), shape=shape)
+
+
+def room_for(rows: Rows, count: int) -> tuple[NDArray[np.uint32], Floats]:
+    """The `slots` and `work` in which a loop sums each of the rows of a matrix of `count` nodes."""
+    return np.empty(count, np.uint32), np.empty(12 * int(np.diff(rows.starts).max()))
 
 
 def hold(matrix: sparse.bsr_array, free: Bools, team: Team = ALONE) -> None:
@@ -71,7 +70,7 @@ def hold(matrix: sparse.bsr_array, free: Bools, team: Team = ALONE) -> None:
     team.map(empty, pieces(len(free), 3))
 
 
-def part(matrix: sparse.bsr_array, rows: range, columns: range, kind: DTypeLike = float) -> Rows:
+def part(matrix: sparse.bsr_array, rows: range, columns: range) -> Rows:
     """A copy of the blocks between two ranges of nodes. Its columns count from their first."""
     starts = matrix.indptr[rows.start : rows.stop + 1]
     indices = matrix.indices[starts[0] : starts[-1]]
@@ -80,15 +79,8 @@ def part(matrix: sparse.bsr_array, rows: range, columns: range, kind: DTypeLike 
     return Rows(
         unsigned(np.searchsorted(at, starts - starts[0])),
         unsigned(indices.take(at) - columns.start),
-        blocks.astype(kind, copy=False).ravel(),
+        blocks.ravel(),
     )
-
-
-def in_blocks(nodal: sparse.csr_array) -> sparse.bsr_array:
-    """A matrix between nodes, applied to x, y and z alike."""
-    blocks = nodal.data[:, None, None] * np.eye(3)
-    shape = np.multiply(nodal.shape, 3)
-    return sparse.bsr_array((blocks, nodal.indices, nodal.indptr), shape=shape)
 
 
 def projected(
@@ -97,48 +89,45 @@ def projected(
     """Galerkin's coarse matrix upᵀ × matrix × up, where `up` interpolates between nodes."""
     down = up.T.tocsr()
     count = up.shape[1]
-    down_links, links, up_links = (_links(it) for it in (down, matrix, up))
-    coarse = zeros_on(lambda rows: down_links[rows] @ links @ up_links, count, team)
+
+    def pattern(rows: range) -> Pattern:
+        reached = linked(pattern_of(down, rows), pattern_of(matrix), up.shape[0])
+        return linked(reached, pattern_of(up), count)
+
+    # The stored triangle gives one half of the coarse matrix, and its mirror image the other.
+    half = empty_on(team.map(pattern, pieces(count)))
 
     def fill(rows: range) -> None:
+        own = rows_of(half, rows)
         factors = *rows_of(down, rows), *rows_of(matrix), *rows_of(up)
-        kernels.add_projection(*rows_of(coarse, rows), *factors, np.empty(count, np.uint32))
+        kernels.project(*own, *factors, *room_for(own, count))
 
     team.map(fill, pieces(count))
-    return coarse
+    return _plus_transposed(half, team)
 
 
-def _links(matrix: sparse.bsr_array | sparse.csr_array) -> sparse.csr_array:
-    """True for each stored block or number."""
-    shape = np.floor_divide(matrix.shape, getattr(matrix, "blocksize", 1))
-    ones = np.ones(len(matrix.indices), dtype=bool)
-    return sparse.csr_array((ones, matrix.indices, matrix.indptr), shape=shape)
+def _plus_transposed(half: sparse.bsr_array, team: Team) -> sparse.bsr_array:
+    """The lower triangle of half + halfᵀ."""
+    count = len(half.indptr) - 1
+    numbers = np.arange(1, len(half.indices) + 1, dtype=np.int32)
+    plain = sparse.csr_array((numbers, half.indices, half.indptr), shape=(count, count))
+    turned = plain.T.tocsr()
 
+    def sources(rows: range) -> sparse.csr_array:
+        """The number of the plain block, and in the imaginary part that of the turned one."""
+        both = plain[rows.start : rows.stop] + 1j * turned[rows.start : rows.stop]
+        both.data[both.indices > np.repeat(rows, np.diff(both.indptr))] = 0
+        both.eliminate_zeros()
+        both.sort_indices()
+        return both
 
-def product(matrix: sparse.bsr_array, team: Team = ALONE) -> Operator:
-    parts = [(unknowns(rows), rows_of(matrix, rows)) for rows in pieces(len(matrix.indptr) - 1)]
-    zeros = np.zeros(3 * _PIECE)
+    found = dict(zip(pieces(count), team.map(sources, pieces(count)), strict=True))
+    whole = empty_on([pattern_of(both) for both in found.values()])
 
-    def times(vector: Floats) -> Floats:
-        result = np.empty(matrix.shape[0])
+    def fill(rows: range) -> None:
+        both = found[rows].data
+        blocks = whole.data[whole.indptr[rows.start] :].ravel()
+        kernels.gather(unsigned(both.real), unsigned(both.imag), half.data.ravel(), blocks)
 
-        def fill(piece: tuple[slice, Rows]) -> None:
-            own, rows = piece
-            kernels.add_product(*rows, vector, 1.0, zeros, result[own])
-
-        team.map(fill, parts)
-        return result
-
-    return times
-
-
-def inverse(matrix: sparse.bsr_array, free: Bools, kind: DTypeLike = float) -> Operator:
-    """By Cholesky's factor, stored as `kind`. It leaves held unknowns at zero."""
-    factor = factorised(*rows_of(matrix), free, {}, kind)
-
-    def solve(forces: Floats) -> Floats:
-        result = forces.copy()
-        kernels.substitute(*factor, result)
-        return result
-
-    return solve
+    team.map(fill, found)
+    return whole

@@ -4,36 +4,37 @@ QDLDL orders the nodes and finds where the factor has blocks, which takes one nu
 own loop then fills them in, since whole blocks are several times faster than single numbers.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 from scipy import sparse
 
 from femfat.arrays import Bools, Floats
 from femfat.errors import AnalysisError
 from femfat.solution.elimination import minimum_degree
 from femfat.solution.solid import kernels
-
-Indices: TypeAlias = NDArray[np.uint32]
+from femfat.solution.solid.patterns import Indices
 
 
 class Factor(NamedTuple):
-    """The columns of the lower factor, as `kernels.substitute` takes them."""
+    """The rows of the upper factor, as `kernels.substitute` takes them."""
 
     starts: Indices
-    rows: Indices
+    nodes: Indices
     values: NDArray[Any]
 
 
 class Elimination(NamedTuple):
-    """What depends only on where a matrix has blocks. `kernels.factorise` explains the fields."""
+    """What depends only on where a matrix has blocks. `kernels.factorise` explains most fields."""
 
-    order: Indices
+    starts: Indices
+    nodes: Indices
     step_starts: Indices
     steps: Indices
-    starts: Indices
-    rows: Indices
+    plain: Indices
+    turned: Indices
+    """For each block of the factor, the matrix's block, as `kernels.gather` takes them."""
 
 
 def factorised(
@@ -42,34 +43,38 @@ def factorised(
     blocks: Floats,
     free: Bools,
     known: dict[bytes, Elimination],
-    kind: DTypeLike = float,
 ) -> Factor:
-    """The factor, computed in double precision and stored as `kind`.
+    """The factor of a matrix's lower triangle.
 
     `known` keeps the eliminations, which most layers of a swept mesh have in common.
     """
     pattern = starts.tobytes() + columns.tobytes()
     if pattern not in known:
         known[pattern] = _elimination(starts, columns)
-    elimination = known[pattern]
-    values = np.zeros(9 * len(elimination.rows))
-    ends = np.empty(len(free), np.uint32)
-    work = np.empty(9 * len(free))
-    matrix = starts, columns, blocks, free.ravel()
-    if not kernels.factorise(*matrix, *elimination, ends, values, work):
+    starts, nodes, step_starts, steps, plain, turned = known[pattern]
+    values = np.empty(9 * len(nodes))
+    kernels.gather(plain, turned, blocks, values)
+    room = np.empty(len(free), np.uint32), np.empty(12 * len(free))
+    if not kernels.factorise(starts, nodes, values, step_starts, steps, free.ravel(), *room):
         raise AnalysisError(
             "the stiffness matrix is singular: the solid is not held against moving, or too slender"
         )
-    return Factor(elimination.starts, elimination.rows, values.astype(kind, copy=False))
+    return Factor(starts, nodes, values)
 
 
 def _elimination(starts: Indices, columns: Indices) -> Elimination:
     count = len(starts) - 1
-    pairs = np.column_stack([np.arange(count).repeat(np.diff(starts)), columns])
+    pairs = np.column_stack([columns, np.arange(count).repeat(np.diff(starts))])
     order, below = minimum_degree(pairs[pairs[:, 0] < pairs[:, 1]], count)
-    by_rows = below.tocsr()
-    by_rows.sort_indices()
-    by_columns = (below + sparse.eye_array(count, format="csc")).tocsc()
-    by_columns.sort_indices()
-    arrays = order, by_rows.indptr, by_rows.indices, by_columns.indptr, order[by_columns.indices]
-    return Elimination(*(array.astype(np.uint32) for array in arrays))
+    earlier = below.tocsr()
+    earlier.sort_indices()
+    upper = (below + sparse.eye_array(count, format="csc")).T.tocsr()
+    upper.sort_indices()
+
+    column_steps, row_steps = np.argsort(order)[pairs.T]
+    upper.data = np.arange(upper.nnz)
+    places = upper[np.minimum(row_steps, column_steps), np.maximum(row_steps, column_steps)]
+    sources = np.zeros((2, upper.nnz), np.uint32)
+    sources[(row_steps > column_steps).astype(int), places] = np.arange(1, len(pairs) + 1)
+    arrays = upper.indptr, order[upper.indices], earlier.indptr, earlier.indices, *sources
+    return Elimination(*(array.astype(np.uint32, copy=False) for array in arrays))

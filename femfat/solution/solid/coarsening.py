@@ -1,4 +1,4 @@
-"""The levels of the multigrid: which nodes each keeps, and how the others follow them.
+"""The multigrid's levels of a swept mesh: which nodes each keeps, and how the others follow them.
 
 A level has half as many elements along the weld as the one before. They stay quadratic along the
 weld, because linear elements lock in thin plates. Within the section, a side loses its middle
@@ -19,6 +19,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from femfat.arrays import Bools, Floats, Ints
+from femfat.solution.solid.levels import Coarser, Level, Levels
 from femfat.solution.solid.model import FACES, SolidModel
 
 _Entries: TypeAlias = list[tuple[Ints, Ints, Floats]]
@@ -34,29 +35,24 @@ _STRAIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
-    """Nodes that are numbered layer by layer, in the order in which the layers are relaxed."""
+class SweptLevel(Level):
+    """A level whose groups are layers."""
 
-    nodes: Floats
-    free: Bools
     grid: Ints
     """The node by layer and by line. A line follows one node of the section along the weld."""
-    layers: list[range]
     sides: Ints
     """The sides that may still become linear: the lines of their two ends and of their middle."""
 
 
-def finest(model: SolidModel) -> tuple[Level, Ints]:
-    """The level of all nodes, and the number that each of them has in the model."""
-    grid = np.arange(len(model.nodes))[None] if model.layers is None else model.layers
+def levels(model: SolidModel) -> Levels:
+    assert model.layers is not None
     # In a tree's order, neighbours in the section are neighbours in memory.
-    grid = grid[:, KDTree(model.nodes[grid[0]]).indices]
-    sides = np.empty((0, 3), dtype=int) if model.layers is None else _short_sides(model, grid)
-    return _numbered(model.nodes, ~model.held, grid, sides)
+    grid = model.layers[:, KDTree(model.nodes[model.layers[0]]).indices]
+    finest, order = _numbered(model.nodes, ~model.held, grid, _short_sides(model, grid))
+    return Levels(finest, order, _coarser_levels(finest))
 
 
-def coarser_levels(level: Level) -> Iterator[tuple[Level, sparse.csr_array]]:
-    """Each further level, and the matrix from its nodes' values to those of the level before."""
+def _coarser_levels(level: SweptLevel) -> Iterator[Coarser]:
     elements = len(level.grid) // 2
     # The first step is always taken if it can be, since it also thins out the section.
     fewest = _FEWEST_ELEMENTS if elements > _FEWEST_ELEMENTS else 2
@@ -66,7 +62,7 @@ def coarser_levels(level: Level) -> Iterator[tuple[Level, sparse.csr_array]]:
         yield level, up
 
 
-def _coarser(level: Level, elements: int) -> tuple[Level, sparse.csr_array]:
+def _coarser(level: SweptLevel, elements: int) -> tuple[SweptLevel, sparse.csr_array]:
     places = level.nodes[level.grid]
     steps = np.linalg.norm(np.diff(places, axis=0), axis=2)
     steps += 1e-6 * steps.mean(axis=1, keepdims=True)  # Nodes on an axis do not move.
@@ -83,11 +79,13 @@ def _coarser(level: Level, elements: int) -> tuple[Level, sparse.csr_array]:
     return coarse, along_weld @ in_section[:, order]
 
 
-def _numbered(nodes: Floats, free: Bools, grid: Ints, sides: Ints) -> tuple[Level, Ints]:
+def _numbered(nodes: Floats, free: Bools, grid: Ints, sides: Ints) -> tuple[SweptLevel, Ints]:
     """The level of the grid's nodes, and their old numbers."""
     # Every second section, then the other sections, then the layers half-way between them.
+    # Those that push on the same layer do not follow each other, so threads need not wait.
     count = len(grid)
-    sequence = [*range(0, count, 4), *range(2, count, 4), *range(1, count, 2)]
+    turns = (0, 4), (2, 8), (6, 8), (1, 4), (3, 4)
+    sequence = [layer for first, step in turns for layer in range(first, count, step)]
     # A node on an axis is in several layers, and belongs to the first.
     is_first = np.zeros(grid.size, dtype=bool)
     is_first[np.unique(grid, return_index=True)[1]] = True
@@ -98,10 +96,10 @@ def _numbered(nodes: Floats, free: Bools, grid: Ints, sides: Ints) -> tuple[Leve
     sizes = is_first.sum(axis=1).tolist()
     ends = np.cumsum(sizes).tolist()
     layers = [range(end - size, end) for size, end in zip(sizes, ends, strict=True) if size]
-    return Level(nodes[order], free[order], numbers[grid], layers, sides), order
+    return SweptLevel(nodes[order], free[order], layers, numbers[grid], sides), order
 
 
-def _parabolas(level: Level, steps: Floats, elements: int) -> tuple[Ints, sparse.csr_array]:
+def _parabolas(level: SweptLevel, steps: Floats, elements: int) -> tuple[Ints, sparse.csr_array]:
     """The layers that are kept, and parabolas through three of them along each line."""
     grid = level.grid
     along = np.vstack([0 * steps[0], np.cumsum(steps, axis=0)])

@@ -1,55 +1,63 @@
-"""One V-cycle of the multigrid, which is the preconditioner for swept meshes.
+"""One V-cycle of the multigrid, which is the preconditioner of the conjugate gradients.
 
 Long elements couple the nodes of a layer far more strongly than they couple two layers, which
-defeats point smoothers. So whole layers are relaxed exactly, by Gauss-Seidel from layer to layer.
+defeats point smoothers. So whole groups of nodes are relaxed exactly, by Gauss-Seidel from group
+to group.
 
-The cycle is a fixed list of steps, each of which works on one layer. A step names the layers that
+The cycle is a fixed list of steps, each of which works on one group. A step names the groups that
 it reads and changes, so threads can run at the same time those steps that do not meet.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
-from typing import Any
+from threading import Lock
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from femfat.arrays import Floats
-from femfat.solution.solid.blocks import (
-    Operator,
-    Rows,
-    hold,
-    inverse,
-    part,
-    projected,
-    rows_of,
-    unknowns,
-)
+from femfat.solution.solid.blocks import Operator, Rows, hold, part, projected, rows_of, unknowns
 from femfat.solution.solid.cholesky import Elimination, factorised
-from femfat.solution.solid.coarsening import Level, coarser_levels
-from femfat.solution.solid.kernels import add_product, add_weighted, substitute
-from femfat.threads import Step, Team, scheduled
+from femfat.solution.solid.kernels import add_weighted, substitute, subtract, subtract_transposed
+from femfat.solution.solid.levels import Coarser, Level
+from femfat.threads import Step, Task, Team, scheduled
 
-_STORED = np.float32
-"""Reading the layers from memory takes most of the time. All sums are in double precision."""
+_SLAB = 2**24
+
+
+class _Store:
+    """Keeps blocks in single precision, which halves what a cycle reads from memory.
+
+    They lie in large slabs, for which the system hands out memory many times faster than for
+    an array each. The part of a slab that is never written costs nothing.
+    """
+
+    def __init__(self) -> None:
+        self._rest = np.empty(0, np.float32)
+        self._lock = Lock()
+
+    def kept(self, values: Floats) -> NDArray[np.float32]:
+        with self._lock:
+            if len(values) > len(self._rest):
+                self._rest = np.empty(max(len(values), _SLAB), np.float32)
+            place, self._rest = np.split(self._rest, [len(values)])
+        place[:] = values
+        return place
 
 
 class _Vector:
-    """x, y, z at the nodes of a level, with a name for each layer's part of them."""
+    """x, y, z at the nodes of a level, with a name for each group's part of them."""
 
     def __init__(self, level: Level) -> None:
+        self.level = level
         self.values = np.zeros(3 * len(level.nodes))
-        self.parts = [self.values[unknowns(nodes)] for nodes in level.layers]
-        self.names: list[Hashable] = [object() for _ in level.layers]
-        self._layer_of = np.repeat(range(len(level.layers)), [*map(len, level.layers)])
+        self.parts = [self.values[unknowns(nodes)] for nodes in level.groups]
 
-    def read_by(self, rows: Rows, first_node: int = 0) -> list[Hashable]:
-        """The names of the parts that a product with these rows reads."""
-        columns = rows.columns[rows.starts[0] : rows.starts[-1]]
-        layers = np.flatnonzero(np.bincount(self._layer_of[first_node:].take(columns)))
-        return [self.names[layer] for layer in layers]
+    def names(self, groups: Iterable[int] | None = None) -> list[Hashable]:
+        """Of some parts, by default of all."""
+        return [(self, at) for at in (range(len(self.parts)) if groups is None else groups)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,88 +75,89 @@ class _Stage:
         return cls(level, matrix, _Vector(level), _Vector(level), _Vector(level))
 
 
-def v_cycle(matrix: sparse.bsr_array, level: Level, team: Team) -> Operator:
-    """From forces to rough displacements, for a matrix whose held rows and columns are empty."""
-    stages = [_Stage.of(level, matrix)]
-    interpolations = []
-    for coarse_level, up in coarser_levels(level):
-        coarse_matrix = projected(stages[-1].matrix, up, team)
-        hold(coarse_matrix, coarse_level.free, team)
-        stages.append(_Stage.of(coarse_level, coarse_matrix))
-        interpolations.append(up)
-    if not interpolations:
-        return inverse(matrix, level.free)
+def v_cycle(
+    matrix: sparse.bsr_array, level: Level, coarser: Iterator[Coarser], team: Team
+) -> Operator:
+    """From forces to rough displacements, which hold until the next call.
 
-    # The coarsest level is the longest job, so it begins first.
-    jobs: list[Callable[[], Any]] = [partial(_exact_solution, stages[-1])]
-    known: dict[bytes, Elimination] = {}
-    for fine, coarse, up in zip(stages, stages[1:], interpolations, strict=False):
-        jobs.append(partial(_transfers, fine, coarse, up))
-        jobs += [partial(_relaxations, fine, at, known) for at in range(len(fine.level.layers))]
-    prepared = iter(team.map(lambda job: job(), jobs))
-
-    descent = []
-    ascent = [next(prepared)]
-    for stage in stages[:-1]:
-        restrictions, corrections = next(prepared)
-        before, residuals, after = zip(*islice(prepared, len(stage.level.layers)), strict=True)
-        descent += [*before, *residuals, *restrictions]
-        ascent[1:1] = [*reversed(corrections), *reversed(after)]
-    tasks = scheduled(descent + ascent)
-    given = stages[0].forces.values
-    found = stages[0].moved.values
+    The matrix's held rows and columns are empty. All sums are in double precision.
+    """
+    finest = _Stage.of(level, matrix)
+    tasks = scheduled(_steps(finest, coarser, _Store(), team))
+    given = finest.forces.values
+    found = finest.moved.values
 
     def cycle(forces: Floats) -> Floats:
         given[:] = forces
         team.run(tasks)
-        return found.copy()
+        return found
 
     return cycle
 
 
-def _exact_solution(stage: _Stage) -> Step:
-    solve = inverse(stage.matrix, stage.level.free, _STORED)
-    forces = stage.forces
-    moved = stage.moved
-    return Step(lambda: np.copyto(moved.values, solve(forces.values)), forces.names, moved.names)
+def _steps(fine: _Stage, coarser: Iterator[Coarser], store: _Store, team: Team) -> list[Step]:
+    """From a level down to the coarsest, and back."""
+    level, up = next(coarser, (None, None))
+    if level is None:
+        return [_exact_solution(fine, store)]
+
+    def coarse_steps() -> list[Step]:
+        matrix = projected(fine.matrix, up, team)
+        hold(matrix, level.free, team)
+        coarse = _Stage.of(level, matrix)
+        restrictions, corrections = _transfers(fine, coarse, up)
+        return [*restrictions, *_steps(coarse, coarser, store, team), *reversed(corrections)]
+
+    # The coarser levels are the longest job, so they begin first.
+    known: dict[bytes, Elimination] = {}
+    groups = range(len(fine.level.groups))
+    tasks = [Task(partial(_relaxations, fine, at, known, store)) for at in groups]
+    middle, *relaxations = team.run([Task(coarse_steps), *tasks])
+    descent, ascent = zip(*relaxations, strict=True)
+    return [*descent, *middle, *reversed(ascent)]
 
 
-def _relaxations(stage: _Stage, at: int, known: dict[bytes, Elimination]) -> tuple[Step, ...]:
-    """For one layer: its relaxation from rest, its residual, and its last relaxation."""
-    nodes = stage.level.layers[at]
-    free = stage.level.free
-    earlier = part(stage.matrix, nodes, range(nodes.start), _STORED)
-    later = part(stage.matrix, nodes, range(nodes.stop, len(free)), _STORED)
-    own = part(stage.matrix, nodes, nodes)
-    factor = factorised(*own, free[nodes.start : nodes.stop], known, _STORED)
+def _exact_solution(stage: _Stage, store: _Store) -> Step:
+    factor = factorised(*rows_of(stage.matrix), stage.level.free, {})
+    factor = factor._replace(values=store.kept(factor.values))
 
-    forces = stage.forces.parts[at]
+    def solve() -> None:
+        stage.moved.values[:] = stage.forces.values
+        substitute(*factor, stage.moved.values)
+
+    return Step(solve, stage.forces.names(), stage.moved.names())
+
+
+def _relaxations(
+    stage: _Stage, at: int, known: dict[bytes, Elimination], store: _Store
+) -> tuple[Step, Step]:
+    """For one group: its relaxation on the way down, and that on the way up.
+
+    Both balance the group against the earlier ones, and then hand its push on to those. On the way
+    down they are already relaxed, so the push is their residual. On the way up they come next, so
+    it joins their forces.
+    """
+    nodes = stage.level.groups[at]
+    earlier = part(stage.matrix, nodes, range(nodes.start))
+    earlier = earlier._replace(values=store.kept(earlier.values))
+    free = stage.level.free[nodes.start : nodes.stop]
+    factor = factorised(*part(stage.matrix, nodes, nodes), free, known)
+    factor = factor._replace(values=store.kept(factor.values))
+    neighbours = stage.level.groups_in(earlier)
     moved = stage.moved.parts[at]
-    all_moved = stage.moved.values
-    later_moved = all_moved[3 * nodes.stop :]
-    residual = stage.residual.parts[at]
-    zeros = np.zeros_like(residual)
 
-    def relax_from_rest() -> None:
-        add_product(*earlier, all_moved, -1.0, forces, moved)
+    def relax(loads: _Vector) -> None:
+        subtract(*earlier, stage.moved.values, stage.forces.parts[at], moved)
         substitute(*factor, moved)
+        loads.parts[at].fill(0)
+        subtract_transposed(*earlier, moved, loads.values)
 
-    def find_residual() -> None:
-        # The layer was in balance until the later ones moved.
-        add_product(*later, later_moved, -1.0, zeros, residual)
+    def step(loads: _Vector) -> Step:
+        reads = stage.forces.names([at]) + stage.moved.names(neighbours)
+        writes = stage.moved.names([at]) + loads.names([at, *neighbours])
+        return Step(partial(relax, loads), reads, writes)
 
-    def relax() -> None:
-        add_product(*earlier, all_moved, -1.0, forces, moved)
-        add_product(*later, later_moved, -1.0, moved, moved)
-        substitute(*factor, moved)
-
-    loads = [stage.forces.names[at], *stage.moved.read_by(earlier)]
-    later_loads = stage.moved.read_by(later, nodes.stop)
-    return (
-        Step(relax_from_rest, loads, [stage.moved.names[at]]),
-        Step(find_residual, later_loads, [stage.residual.names[at]]),
-        Step(relax, loads + later_loads, [stage.moved.names[at]]),
-    )
+    return step(stage.residual), step(stage.forces)
 
 
 def _transfers(fine: _Stage, coarse: _Stage, up: sparse.csr_array) -> tuple[list[Step], ...]:
@@ -156,15 +165,15 @@ def _transfers(fine: _Stage, coarse: _Stage, up: sparse.csr_array) -> tuple[list
 
     def step(rows: Rows, source: _Vector, target: _Vector, at: int, base: Floats) -> Step:
         work = partial(add_weighted, *rows, source.values, base, target.parts[at])
-        return Step(work, source.read_by(rows), [target.names[at]])
+        return Step(work, source.names(source.level.groups_in(rows)), target.names([at]))
 
     down = up.T.tocsr()
     restrictions = [
         step(rows_of(down, nodes), fine.residual, coarse.forces, at, np.zeros(3 * len(nodes)))
-        for at, nodes in enumerate(coarse.level.layers)
+        for at, nodes in enumerate(coarse.level.groups)
     ]
     corrections = [
         step(rows_of(up, nodes), coarse.moved, fine.moved, at, fine.moved.parts[at])
-        for at, nodes in enumerate(fine.level.layers)
+        for at, nodes in enumerate(fine.level.groups)
     ]
     return restrictions, corrections

@@ -30,18 +30,37 @@ def _rule() -> tuple[Floats, Floats]:
     return _slopes(points), weights
 
 
-def _gradients(coordinates: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-    """Gradients by element, point, axis and node; and the Jacobians' determinants."""
+def _inverse_jacobians(coordinates: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+    """The reference axes' gradients by element, point, direction and axis; and the Jacobians."""
     from femfat.solution.solid import kernels  # It imports numba, which `hooke` does not need.
 
-    gradients = np.empty((len(coordinates), *slopes.shape))
-    determinants = np.empty(gradients.shape[:2])
-    coordinates, slopes = (np.ascontiguousarray(it, dtype=float) for it in (coordinates, slopes))
-    kernels.find_gradients(coordinates, slopes, gradients, determinants)
+    inverses = np.empty((len(coordinates), len(slopes), 3, 3))
+    determinants = np.empty(inverses.shape[:2])
+    places, slopes = (np.ascontiguousarray(it, dtype=float) for it in (coordinates, slopes))
+    kernels.invert_jacobians(places.ravel(), slopes, inverses.ravel(), determinants.ravel())
     if not (determinants > 0).all():
         place = coordinates[determinants.min(axis=1).argmin()].mean(axis=0).round(2).tolist()
         raise AnalysisError(f"a curved tetrahedron near {place} is turned inside out")
-    return gradients, determinants
+    return inverses, determinants
+
+
+def _gradients(coordinates: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+    """Gradients by element, point, axis and node; and the Jacobians' determinants."""
+    inverses, determinants = _inverse_jacobians(coordinates, slopes)
+    return inverses.swapaxes(2, 3) @ slopes, determinants
+
+
+def _weighted_inverses(model: SolidModel, batch: slice) -> Floats:
+    """Scaled so that a sum of products of two gradients is their integral."""
+    slopes, weights = _rule()
+    inverses, determinants = _inverse_jacobians(model.nodes.take(model.elements[batch], 0), slopes)
+    inverses *= np.sqrt(determinants * weights)[..., None, None]
+    return inverses
+
+
+def _flat_slopes() -> Floats:
+    """By node, point and direction."""
+    return _rule()[0].transpose(2, 0, 1).flatten()
 
 
 def hooke(gradient: Floats, material: Material) -> Floats:
@@ -56,20 +75,14 @@ def _lame(material: Material) -> float:
 
 
 def stiffness(model: SolidModel, team: Team = ALONE) -> bsr_array:
-    """The unsupported stiffness matrix, in 3 × 3 blocks."""
+    """The lower triangle of the unsupported stiffness matrix, in 3 × 3 blocks."""
     from femfat.solution.solid import kernels
-    from femfat.solution.solid.blocks import pieces, rows_of, unsigned, zeros_on
+    from femfat.solution.solid.blocks import empty_on, pieces, room_for, rows_of
+    from femfat.solution.solid.patterns import Pattern, linked, ordered, pattern_of, unsigned
 
     count = len(model.nodes)
-    slopes, weights = _rule()
-    weighted = np.empty((len(model.elements), 10, 3, len(weights)))
-
-    def weigh(batch: slice) -> None:
-        gradients, determinants = _gradients(model.nodes[model.elements[batch]], slopes)
-        gradients *= np.sqrt(determinants * weights)[..., None, None]
-        weighted[batch] = gradients.transpose(0, 3, 2, 1)
-
-    team.map(weigh, _batches(model))
+    inverses = np.empty((len(model.elements), 4, 3, 3))
+    team.map(lambda it: np.copyto(inverses[it], _weighted_inverses(model, it)), _batches(model))
 
     # For each node, its places among the elements' nodes.
     nodes = model.elements.ravel().astype(np.int32)
@@ -77,15 +90,22 @@ def stiffness(model: SolidModel, team: Team = ALONE) -> bsr_array:
     starts = np.arange(len(nodes) + 1, dtype=np.int32)
     places = csr_array((ones, nodes, starts), shape=(len(nodes), count)).T.tocsr()
     # Two nodes have a block if they share an element.
-    nodes_of = csr_array((ones, nodes, starts[::10].copy()), shape=(len(weighted), count))
-    elements_of = csr_array((ones, places.indices // 10, places.indptr), shape=nodes_of.shape[::-1])
-    matrix = zeros_on(lambda rows: (elements_of[rows] @ nodes_of).sorted_indices(), count, team)
+    nodes_of = Pattern(unsigned(starts[::10].copy()), unsigned(nodes))
+
+    def pattern(rows: range) -> Pattern:
+        corners = pattern_of(places, rows)
+        elements_of = Pattern(corners.starts - corners.starts[0], corners.used // 10)
+        return ordered(linked(elements_of, nodes_of, count, rows.start))
+
+    matrix = empty_on(team.map(pattern, pieces(count, 3)))
+    elements = unsigned(nodes), _flat_slopes(), inverses.ravel()
     constants = _lame(model.material), model.material.shear_modulus
 
     def fill(rows: range) -> None:
-        elements = *rows_of(places, rows)[:2], unsigned(nodes), weighted.ravel()
-        slots = np.empty(count, np.uint32)
-        kernels.add_stiffness(*rows_of(matrix, rows), *elements, *constants, slots)
+        own = rows_of(matrix, rows)
+        corners = pattern_of(places, rows)
+        room = *room_for(own, count), np.empty(12)
+        kernels.assemble(*own, rows.start, *corners, *elements, *constants, *room)
 
     team.map(fill, pieces(count))
     return matrix
@@ -106,16 +126,14 @@ def element_forces(model: SolidModel, displacements: Floats, chosen: Ints) -> Fl
 
 def strain_energy(model: SolidModel, displacements: Floats, team: Team = ALONE) -> float:
     """N mm. It comes from the strains, and so is free of the stiffness matrix's round-off."""
-    slopes, weights = _rule()
+    from femfat.solution.solid import kernels
+
+    constants = _lame(model.material), model.material.shear_modulus
 
     def energy(batch: slice) -> float:
-        nodes = model.elements[batch]
-        gradients, determinants = _gradients(model.nodes[nodes], slopes)
-        moved = (displacements[nodes] - displacements[nodes[:, :1]]).swapaxes(1, 2).copy()
-        # Threads would queue for BLAS, if these small products went through it.
-        gradient = np.einsum("eqan,ebn->eqab", gradients, moved)
-        density = (hooke(gradient, model.material) * gradient).sum(axis=(2, 3)) / 2
-        return float((density * determinants * weights).sum())
+        moved = displacements.take(model.elements[batch], 0).ravel()
+        inverses = _weighted_inverses(model, batch).ravel()
+        return kernels.strain_energy(moved, _flat_slopes(), inverses, *constants)
 
     return sum(team.map(energy, _batches(model)))
 

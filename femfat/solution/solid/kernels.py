@@ -1,39 +1,77 @@
 """The solver's compiled loops. Importing this module imports numba.
 
 A matrix is three arrays: where each row starts, the column of each block, and the blocks' nine
-numbers, row by row. Arrays are flat and the callers allocate them, because that is what
-numba compiles fastest. The loops release the interpreter's lock, so threads can share the rows.
-An unsigned index spares numba its tests for negative ones, which would take a third of the time.
+numbers, row by row. Where a loop takes only some rows, `first` is the number of the first of them.
+Arrays are flat and the callers allocate them, because that is what numba compiles fastest. The
+loops release the interpreter's lock, so threads can share the rows. An unsigned index spares
+numba its tests for negative ones.
 """
 
 import math
 from functools import partial
 from typing import Any
 
-from numba import uint32
+from numba import uint64
 
 from femfat.compiling import compiled
+from femfat.solution.solid.triples import (
+    parts,
+    prefetch,
+    read,
+    read_block,
+    read_padded,
+    sums,
+    write,
+    write_block,
+    write_padded,
+    zero,
+)
 
 _compiled = partial(compiled, fastmath={"contract"}, error_model="numpy", no_cfunc_wrapper=True)
+_AHEAD = 100
+"""Blocks. Asking for them this early hides a tenth of the time of a large model's cycle."""
 
 
 @_compiled
-def add_product(
-    starts: Any, columns: Any, a: Any, vector: Any, sign: float, base: Any, result: Any
-) -> None:
-    """result = base + sign × A × vector."""
+def multiply(starts: Any, columns: Any, blocks: Any, first: int, vector: Any, result: Any) -> None:
+    """result = A × vector, from the lower triangle of A. The earlier rows must be done."""
     for i in range(len(starts) - 1):
-        x = y = z = 0.0
+        row = first + i
+        x, y, z = parts(read(vector, row))
+        p = q = r = zero()
         for k in range(starts[i], starts[i + 1]):
-            at = 9 * uint32(k)
-            j = 3 * columns[k]
-            p, q, r = vector[j], vector[j + 1], vector[j + 2]
-            x += a[at] * p + a[at + 1] * q + a[at + 2] * r
-            y += a[at + 3] * p + a[at + 4] * q + a[at + 5] * r
-            z += a[at + 6] * p + a[at + 7] * q + a[at + 8] * r
-        result[3 * i] = base[3 * i] + sign * x
-        result[3 * i + 1] = base[3 * i + 1] + sign * y
-        result[3 * i + 2] = base[3 * i + 2] + sign * z
+            prefetch(blocks, k + _AHEAD)
+            j = columns[k]
+            a, b, c = read_block(blocks, k)
+            other = read(vector, j)
+            p, q, r = p + a * other, q + b * other, r + c * other
+            # What this adds for the diagonal block is overwritten below.
+            write(result, j, read(result, j) + x * a + y * b + z * c)
+        write(result, row, sums(p, q, r))
+
+
+@_compiled
+def subtract(starts: Any, columns: Any, blocks: Any, vector: Any, base: Any, result: Any) -> None:
+    """result = base − A × vector."""
+    for i in range(len(starts) - 1):
+        p = q = r = zero()
+        for k in range(starts[i], starts[i + 1]):
+            prefetch(blocks, k + _AHEAD)
+            a, b, c = read_block(blocks, k)
+            other = read(vector, columns[k])
+            p, q, r = p + a * other, q + b * other, r + c * other
+        write(result, i, read(base, i) - sums(p, q, r))
+
+
+@_compiled
+def subtract_transposed(starts: Any, columns: Any, blocks: Any, vector: Any, result: Any) -> None:
+    """result −= Aᵀ × vector."""
+    for i in range(len(starts) - 1):
+        x, y, z = parts(read(vector, i))
+        for k in range(starts[i], starts[i + 1]):
+            prefetch(blocks, k + _AHEAD)
+            a, b, c = read_block(blocks, k)
+            write(result, columns[k], read(result, columns[k]) - (x * a + y * b + z * c))
 
 
 @_compiled
@@ -42,86 +80,149 @@ def add_weighted(
 ) -> None:
     """result = base + W × vector, where W has one number in place of each block."""
     for i in range(len(starts) - 1):
-        x, y, z = base[3 * i], base[3 * i + 1], base[3 * i + 2]
+        total = read(base, i)
         for k in range(starts[i], starts[i + 1]):
-            j = 3 * columns[k]
-            x += weights[k] * vector[j]
-            y += weights[k] * vector[j + 1]
-            z += weights[k] * vector[j + 2]
-        result[3 * i], result[3 * i + 1], result[3 * i + 2] = x, y, z
+            total += weights[k] * read(vector, columns[k])
+        write(result, i, total)
 
 
 @_compiled
-def find_gradients(coordinates: Any, slopes: Any, gradients: Any, determinants: Any) -> None:
-    """Of ten shape functions, by element, point, axis and node. These arrays keep their axes."""
-    for e in range(len(coordinates)):
-        for point in range(len(slopes)):
-            # The Jacobian's rows are a, b and c.
-            ax = ay = az = bx = by = bz = cx = cy = cz = 0.0
-            for node in range(1, 10):
-                x = coordinates[e, node, 0] - coordinates[e, 0, 0]
-                y = coordinates[e, node, 1] - coordinates[e, 0, 1]
-                z = coordinates[e, node, 2] - coordinates[e, 0, 2]
-                a, b, c = slopes[point, 0, node], slopes[point, 1, node], slopes[point, 2, node]
-                ax, ay, az = ax + a * x, ay + a * y, az + a * z
-                bx, by, bz = bx + b * x, by + b * y, bz + b * z
-                cx, cy, cz = cx + c * x, cy + c * y, cz + c * z
-            # Its inverse has the columns b × c, c × a and a × b, over the determinant.
-            px, py, pz = by * cz - bz * cy, bz * cx - bx * cz, bx * cy - by * cx
-            qx, qy, qz = cy * az - cz * ay, cz * ax - cx * az, cx * ay - cy * ax
-            rx, ry, rz = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
-            determinants[e, point] = ax * px + ay * py + az * pz
-            scale = 1 / determinants[e, point]
-            for node in range(10):
-                a, b, c = slopes[point, 0, node], slopes[point, 1, node], slopes[point, 2, node]
-                gradients[e, point, 0, node] = scale * (a * px + b * qx + c * rx)
-                gradients[e, point, 1, node] = scale * (a * py + b * qy + c * ry)
-                gradients[e, point, 2, node] = scale * (a * pz + b * qz + c * rz)
+def link(
+    starts: Any,
+    columns: Any,
+    left_starts: Any,
+    left: Any,
+    right_starts: Any,
+    right: Any,
+    first: int,
+    marks: Any,
+) -> None:
+    """Find where the product of two patterns has entries, up to the column `first` + i in row i.
+
+    `columns` must have room for one more than all the terms. `marks` must be zeros.
+    """
+    count = 0
+    for i in range(len(starts) - 1):
+        for k in range(left_starts[i], left_starts[i + 1]):
+            for t in range(right_starts[left[k]], right_starts[left[k] + 1]):
+                j = right[t]
+                # Always written, but kept only if it is new: a branch would be mispredicted.
+                columns[uint64(count)] = j
+                count += (marks[j] <= i) & (j <= first + i)
+                marks[j] = i + 1
+        starts[i + 1] = count
 
 
 @_compiled
-def add_stiffness(
+def invert_jacobians(places: Any, slopes: Any, inverses: Any, determinants: Any) -> None:
+    """For each element and point, a block whose rows are the gradients of the reference axes.
+
+    `places` are those of each element's ten nodes. `slopes` keeps its axes: point, direction, node.
+    """
+    for at in range(len(determinants)):
+        element, point = divmod(at, len(slopes))
+        a = b = c = zero()
+        for node in range(1, 10):
+            offset = read(places, 10 * element + node) - read(places, 10 * element)
+            a += slopes[point, 0, node] * offset
+            b += slopes[point, 1, node] * offset
+            c += slopes[point, 2, node] * offset
+        ax, ay, az = parts(a)
+        bx, by, bz = parts(b)
+        cx, cy, cz = parts(c)
+        # The gradients are b × c, c × a and a × b, over the determinant.
+        px, py, pz = by * cz - bz * cy, bz * cx - bx * cz, bx * cy - by * cx
+        qx, qy, qz = cy * az - cz * ay, cz * ax - cx * az, cx * ay - cy * ax
+        rx, ry, rz = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
+        determinants[at] = ax * px + ay * py + az * pz
+        scale = 1 / determinants[at]
+        for entry, value in enumerate((px, py, pz, qx, qy, qz, rx, ry, rz)):
+            inverses[9 * at + entry] = scale * value
+
+
+@_compiled
+def assemble(
     starts: Any,
     columns: Any,
     blocks: Any,
-    firsts: Any,
+    first: int,
+    corner_starts: Any,
     corners: Any,
     elements: Any,
-    gradients: Any,
+    slopes: Any,
+    inverses: Any,
     lame: float,
     shear: float,
     slots: Any,
+    work: Any,
+    own: Any,
 ) -> None:
-    """Add the elements to some rows.
+    """Fill in some rows of the stiffness matrix's lower triangle.
 
-    Row i is the node at the places `corners[firsts[i]:firsts[i + 1]]` of `elements`. Each such
-    place has twelve weighted `gradients`: three axes of four points. `slots` is room to work in.
+    Row i is the node at the places `corners[corner_starts[i]:corner_starts[i + 1]]` of `elements`.
+    The `inverses` of the Jacobians at four points are weighted with the root of their volumes.
+    `slots`, `work` and `own` are room to work in.
     """
     for i in range(len(starts) - 1):
-        for k in range(starts[i], starts[i + 1]):
-            slots[columns[k]] = k
-        for k in range(firsts[i], firsts[i + 1]):
-            own = uint32(corners[k])
-            for node in range(10):
-                other = uint32(own - own % 10 + node)
-                at = 9 * slots[elements[other]]
-                trace = 0.0
-                for m in range(3):
-                    for n in range(3):
-                        total = 0.0
-                        for point in range(4):
-                            first = gradients[12 * own + 4 * m + point]
-                            total += first * gradients[12 * other + 4 * n + point]
-                        blocks[at + 3 * m + n] += lame * total
-                        blocks[at + 3 * n + m] += shear * total
-                        if m == n:
-                            trace += total
-                for m in range(3):
-                    blocks[at + 4 * m] += shear * trace
+        for slot in range(starts[i + 1] - starts[i]):
+            slots[columns[starts[i] + slot]] = slot
+            write_padded(work, slot, (zero(), zero(), zero()))
+
+        # Integrate the outer products of the node's gradient with those of its neighbours.
+        for k in range(corner_starts[i], corner_starts[i + 1]):
+            element, node = divmod(corners[k], 10)
+            for point in range(4):
+                a, b, c = read_block(inverses, 4 * element + point)
+                x, y, z = parts(read(slopes, 4 * node + point))
+                write(own, point, x * a + y * b + z * c)
+            for other in range(10):
+                column = elements[10 * element + other]
+                if column > first + i:
+                    continue
+                p, q, r = read_padded(work, slots[column])
+                for point in range(4):
+                    a, b, c = read_block(inverses, 4 * element + point)
+                    x, y, z = parts(read(slopes, 4 * other + point))
+                    gradient = x * a + y * b + z * c
+                    x, y, z = parts(read(own, point))
+                    p, q, r = p + x * gradient, q + y * gradient, r + z * gradient
+                write_padded(work, slots[column], (p, q, r))
+
+        # Hooke's law
+        for slot in range(starts[i + 1] - starts[i]):
+            at = 12 * slot
+            to = 9 * (starts[i] + slot)
+            for m in range(3):
+                for n in range(3):
+                    blocks[to + 3 * m + n] = (
+                        lame * work[at + 4 * m + n] + shear * work[at + 4 * n + m]
+                    )
+                blocks[to + 4 * m] += shear * (work[at] + work[at + 5] + work[at + 10])
 
 
 @_compiled
-def add_projection(
+def strain_energy(moved: Any, slopes: Any, inverses: Any, lame: float, shear: float) -> float:
+    """`moved` is given at each element's ten nodes, and the rest as for `assemble`."""
+    energy = 0.0
+    for at in range(len(inverses) // 9):
+        element, point = divmod(at, 4)
+        a, b, c = read_block(inverses, at)
+        p = q = r = zero()
+        for node in range(1, 10):
+            x, y, z = parts(read(slopes, 4 * node + point))
+            gradient = x * a + y * b + z * c
+            x, y, z = parts(read(moved, 10 * element + node) - read(moved, 10 * element))
+            p, q, r = p + x * gradient, q + y * gradient, r + z * gradient
+        xx, xy, xz = parts(p)
+        yx, yy, yz = parts(q)
+        zx, zy, zz = parts(r)
+        energy += lame / 2 * (xx + yy + zz) ** 2 + shear * (xx**2 + yy**2 + zz**2)
+        energy += shear / 2 * ((xy + yx) ** 2 + (yz + zy) ** 2 + (zx + xz) ** 2)
+    return energy
+
+
+@_compiled
+def project(
     starts: Any,
     columns: Any,
     blocks: Any,
@@ -135,128 +236,130 @@ def add_projection(
     up_columns: Any,
     up: Any,
     slots: Any,
+    work: Any,
 ) -> None:
-    """Add some rows of `down` × `fine` × `up`. The outer two have numbers in place of blocks."""
+    """Fill in some rows of `down` × `fine` × `up`, with the diagonal blocks of `fine` halved.
+
+    The outer two have numbers in place of blocks. `slots` and `work` are room to work in.
+    """
     for i in range(len(starts) - 1):
-        for k in range(starts[i], starts[i + 1]):
-            slots[columns[k]] = k
+        for slot in range(starts[i + 1] - starts[i]):
+            slots[columns[starts[i] + slot]] = slot
+            write_padded(work, slot, (zero(), zero(), zero()))
         for d in range(down_starts[i], down_starts[i + 1]):
             row = down_columns[d]
             for f in range(fine_starts[row], fine_starts[row + 1]):
                 column = fine_columns[f]
+                share = down[d] / 2 if column == row else down[d]
+                a, b, c = read_block(fine, f)
                 for u in range(up_starts[column], up_starts[column + 1]):
-                    weight = down[d] * up[u]
-                    at = 9 * slots[up_columns[u]]
-                    for entry in range(9):
-                        blocks[at + entry] += weight * fine[9 * uint32(f) + entry]
+                    weight = share * up[u]
+                    at = slots[up_columns[u]]
+                    p, q, r = read_padded(work, at)
+                    write_padded(work, at, (p + weight * a, q + weight * b, r + weight * c))
+        for slot in range(starts[i + 1] - starts[i]):
+            write_block(blocks, starts[i] + slot, read_padded(work, slot))
+
+
+@_compiled
+def gather(plain: Any, turned: Any, blocks: Any, result: Any) -> None:
+    """Each block of the result is the sum of one of `blocks` and of another's transpose.
+
+    `plain` and `turned` count the two from one, and are zero where there is none.
+    """
+    for k in range(len(plain)):
+        if plain[k]:
+            write_block(result, k, read_block(blocks, plain[k] - 1))
+        else:
+            write_block(result, k, (zero(), zero(), zero()))
+        if turned[k]:
+            for m in range(3):
+                for n in range(3):
+                    result[uint64(9 * k + 3 * m + n)] += blocks[
+                        uint64(9 * turned[k] - 9 + 3 * n + m)
+                    ]
 
 
 @_compiled
 def factorise(
     starts: Any,
-    columns: Any,
-    a: Any,
-    free: Any,
-    order: Any,
+    nodes: Any,
+    factor: Any,
     step_starts: Any,
     steps: Any,
-    factor_starts: Any,
-    factor_rows: Any,
+    free: Any,
     ends: Any,
-    factor: Any,
     work: Any,
 ) -> bool:
-    """A = L Lᵀ, a row at a time. The result says whether A is positive definite.
+    """A = Uᵀ U, in place and a row at a time. The result says whether A is positive definite.
 
-    Step k eliminates the node `order[k]`, and depends on the earlier `steps` listed for it. Column
-    k of L begins with the inverse of its diagonal block, which is zero for a held unknown.
-    `ends` and `work` are room to work in.
+    Row k has blocks for some `nodes`, of which it eliminates the first. It depends on the earlier
+    `steps` listed for it. In place of its diagonal block it gets the inverse, which is zero for a
+    held unknown. `ends` and `work` are room to work in.
     """
-    for k in range(len(order)):
-        node = order[k]
-        for entry in range(9):
-            work[9 * node + entry] = 0.0
+    for k in range(len(starts) - 1):
+        for t in range(starts[k], starts[k + 1]):
+            write_padded(work, nodes[t], read_block(factor, t))
         for s in range(step_starts[k], step_starts[k + 1]):
-            for entry in range(9):
-                work[9 * order[steps[s]] + entry] = 0.0
-        for s in range(starts[node], starts[node + 1]):
-            for entry in range(9):
-                work[9 * columns[s] + entry] = a[9 * uint32(s) + entry]
-
-        for s in range(step_starts[k], step_starts[k + 1]):
-            j = steps[s]
-            pivot = 9 * factor_starts[j]
-            new = 9 * ends[j]
-            ends[j] += 1
-            for m in range(3):
-                at = 9 * order[j] + 3 * m
-                p, q, r = work[at], work[at + 1], work[at + 2]
-                for n in range(3):
-                    at = pivot + 3 * n
-                    factor[new + 3 * m + n] = (
-                        factor[at] * p + factor[at + 1] * q + factor[at + 2] * r
-                    )
-            xx, xy, xz = factor[new], factor[new + 1], factor[new + 2]
-            yx, yy, yz = factor[new + 3], factor[new + 4], factor[new + 5]
-            zx, zy, zz = factor[new + 6], factor[new + 7], factor[new + 8]
-            for t in range(factor_starts[j] + 1, ends[j]):
-                to = 9 * factor_rows[t]
-                for n in range(3):
-                    at = 9 * uint32(t) + 3 * n
-                    p, q, r = factor[at], factor[at + 1], factor[at + 2]
-                    work[to + n] -= xx * p + xy * q + xz * r
-                    work[to + 3 + n] -= yx * p + yy * q + yz * r
-                    work[to + 6 + n] -= zx * p + zy * q + zz * r
+            step = steps[s]
+            a, b, c = read_block(factor, ends[step])
+            ax, ay, az = parts(a)
+            bx, by, bz = parts(b)
+            cx, cy, cz = parts(c)
+            for t in range(ends[step], starts[step + 1]):
+                a, b, c = read_block(factor, t)
+                p, q, r = read_padded(work, nodes[t])
+                p = p - ax * a - bx * b - cx * c
+                q = q - ay * a - by * b - cy * c
+                r = r - az * a - bz * b - cz * c
+                write_padded(work, nodes[t], (p, q, r))
+            ends[step] += 1
+        ends[k] = starts[k] + 1
 
         # Cholesky's steps on the diagonal block. x, y and z are one over its pivots' roots.
-        at = 9 * node
+        node = nodes[starts[k]]
+        at = 12 * node
         x = 1 / math.sqrt(work[at]) if free[3 * node] else 0.0
-        yx = work[at + 3] * x
-        zx = work[at + 6] * x
-        y = 1 / math.sqrt(work[at + 4] - yx * yx) if free[3 * node + 1] else 0.0
-        zy = (work[at + 7] - zx * yx) * y
-        z = 1 / math.sqrt(work[at + 8] - zx * zx - zy * zy) if free[3 * node + 2] else 0.0
+        xy = work[at + 1] * x
+        xz = work[at + 2] * x
+        y = 1 / math.sqrt(work[at + 5] - xy * xy) if free[3 * node + 1] else 0.0
+        yz = (work[at + 6] - xy * xz) * y
+        z = 1 / math.sqrt(work[at + 10] - xz * xz - yz * yz) if free[3 * node + 2] else 0.0
         if not x + y + z < math.inf:
             return False
-        at = 9 * factor_starts[k]
-        factor[at] = x
-        factor[at + 3] = -yx * x * y
-        factor[at + 4] = y
-        factor[at + 6] = (yx * y * zy - zx) * x * z
-        factor[at + 7] = -zy * y * z
-        factor[at + 8] = z
-        ends[k] = factor_starts[k] + 1
+        inverse = x, -x * xy * y, x * (xy * y * yz - xz) * z, 0.0, y, -y * yz * z, 0.0, 0.0, z
+        for entry, value in enumerate(inverse):
+            factor[9 * starts[k] + entry] = value
+        for t in range(ends[k], starts[k + 1]):
+            p, q, r = read_padded(work, nodes[t])
+            p = x * p
+            q = y * (q - xy * p)
+            write_block(factor, t, (p, q, z * (r - xz * p - yz * q)))
     return True
 
 
 @_compiled
-def substitute(starts: Any, rows: Any, a: Any, vector: Any) -> None:
-    """Solve L Lᵀ x = vector in place, with the columns that `factorise` leaves."""
+def substitute(starts: Any, nodes: Any, factor: Any, vector: Any) -> None:
+    """Solve Uᵀ U x = vector in place, with the rows that `factorise` leaves."""
     for k in range(len(starts) - 1):
-        at = 9 * starts[k]
-        i = 3 * rows[starts[k]]
-        p, q, r = vector[i], vector[i + 1], vector[i + 2]
-        x = a[at] * p
-        y = a[at + 3] * p + a[at + 4] * q
-        z = a[at + 6] * p + a[at + 7] * q + a[at + 8] * r
-        vector[i], vector[i + 1], vector[i + 2] = x, y, z
+        node = nodes[starts[k]]
+        a, b, c = read_block(factor, starts[k])
+        x, y, z = parts(read(vector, node))
+        own = x * a + y * b + z * c
+        write(vector, node, own)
+        x, y, z = parts(own)
         for t in range(starts[k] + 1, starts[k + 1]):
-            at = 9 * uint32(t)
-            j = 3 * rows[t]
-            vector[j] -= a[at] * x + a[at + 1] * y + a[at + 2] * z
-            vector[j + 1] -= a[at + 3] * x + a[at + 4] * y + a[at + 5] * z
-            vector[j + 2] -= a[at + 6] * x + a[at + 7] * y + a[at + 8] * z
+            prefetch(factor, t + _AHEAD)
+            a, b, c = read_block(factor, t)
+            write(vector, nodes[t], read(vector, nodes[t]) - (x * a + y * b + z * c))
     for k in range(len(starts) - 2, -1, -1):
-        i = 3 * rows[starts[k]]
-        x, y, z = vector[i], vector[i + 1], vector[i + 2]
+        p = q = r = zero()
         for t in range(starts[k + 1] - 1, starts[k], -1):
-            at = 9 * uint32(t)
-            j = 3 * rows[t]
-            p, q, r = vector[j], vector[j + 1], vector[j + 2]
-            x -= a[at] * p + a[at + 3] * q + a[at + 6] * r
-            y -= a[at + 1] * p + a[at + 4] * q + a[at + 7] * r
-            z -= a[at + 2] * p + a[at + 5] * q + a[at + 8] * r
-        at = 9 * starts[k]
-        vector[i] = a[at] * x + a[at + 3] * y + a[at + 6] * z
-        vector[i + 1] = a[at + 4] * y + a[at + 7] * z
-        vector[i + 2] = a[at + 8] * z
+            prefetch(factor, t - _AHEAD)
+            a, b, c = read_block(factor, t)
+            other = read(vector, nodes[t])
+            p, q, r = p + a * other, q + b * other, r + c * other
+        node = nodes[starts[k]]
+        own = read(vector, node) - sums(p, q, r)
+        a, b, c = read_block(factor, starts[k])
+        write(vector, node, sums(a * own, b * own, c * own))

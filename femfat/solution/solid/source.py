@@ -118,10 +118,6 @@ class SolidSource(Source):
 
         if self._setup.solver.program == "calculix":
             return solved_by_calculix(solid_deck(model))
-        if model.layers is None:
-            from femfat.solution.solid import two_level
-
-            return two_level.displacements(model)
         return displacements(model)
 
 

@@ -1,71 +1,47 @@
-"""Conjugate gradients for free quadratic tetrahedra, with a preconditioner of two levels.
+"""The multigrid's two levels of a free mesh: the quadratic tetrahedra, and the linear ones.
 
-PyAMG's Gauss-Seidel smooths the quadratic elements, and the linear ones are solved exactly.
 Flat elements lock if they are linear, so those stay quadratic on the coarse level too.
 """
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
-from pyamg.relaxation.relaxation import gauss_seidel
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg
+from scipy.spatial import KDTree
 
 from femfat.arrays import Floats, Ints
-from femfat.errors import AnalysisError
-from femfat.solution.solid.blocks import hold, in_blocks, inverse, product
-from femfat.solution.solid.elements import stiffness, strain_energy
+from femfat.solution.solid.levels import Coarser, Level, Levels
 from femfat.solution.solid.model import EDGES, SolidModel
 
-_TOLERANCE = 1e-7
-"""On the residual, relative to the load. A small crack has a tiny share of the energy."""
-_MOST_ITERATIONS = 500
+_PATCH = 1000
+"""The most nodes that are relaxed together."""
 _FLAT = 0.1
 """An element's volume, over that of a regular one on its longest edge."""
-_ROUND_OFF = 1e-3
 
 
-def displacements(model: SolidModel) -> Floats:
-    """x, y, z at each node, mm."""
-    free = ~model.held
-    matrix = stiffness(model)
-    hold(matrix, free)
+def levels(model: SolidModel) -> Levels:
+    patches = _patches(model.nodes)
+    order = np.concatenate(patches)
+    ends = np.cumsum([0, *map(len, patches)]).tolist()
+    groups = [range(start, stop) for start, stop in pairwise(ends)]
+    finest = Level(model.nodes[order], ~model.held[order], groups)
+    return Levels(finest, order, _coarser_levels(model, order))
+
+
+def _patches(nodes: Floats) -> list[Ints]:
+    """Those that follow each other lie far apart, so threads need not wait."""
+    # In a tree's order, neighbours in space are neighbours in memory.
+    patches = [KDTree(nodes).indices]
+    while len(patches[0]) > _PATCH:
+        firsts, seconds = zip(*(np.array_split(patch, 2) for patch in patches), strict=True)
+        patches = [*firsts, *seconds]
+    return patches
+
+
+def _coarser_levels(model: SolidModel, order: Ints) -> Iterator[Coarser]:
     kept, up = _interpolation(model)
-    down = up.T.tocsr()
-    coarse = in_blocks(down) @ (matrix @ in_blocks(up))
-    hold(coarse, free[kept])
-    solve_coarse = inverse(coarse, free[kept])
-    times = product(matrix)
-    # A sweep that starts from zero needs one triangle only.
-    lower, upper = _triangles(matrix)
-
-    def cycle(forces: Floats) -> Floats:
-        moved = np.zeros_like(forces)
-        gauss_seidel(lower, moved, forces, sweep="forward")
-        excess = (forces - times(moved)).reshape(-1, 3)
-        moved += (free * (up @ solve_coarse((down @ excess).ravel()).reshape(-1, 3))).ravel()
-        smoothed = np.zeros_like(forces)
-        gauss_seidel(upper, smoothed, forces - times(moved), sweep="backward")
-        return moved + smoothed
-
-    forces = (model.forces * free).ravel()
-    moved, failed = cg(
-        LinearOperator(matrix.shape, times, dtype=float),
-        forces,
-        rtol=_TOLERANCE,
-        maxiter=_MOST_ITERATIONS,
-        M=LinearOperator(matrix.shape, cycle, dtype=float),
-    )
-    if failed or not np.linalg.norm(times(moved) - forces) <= 1e-3 * np.linalg.norm(forces):
-        raise AnalysisError("the cracked solid's equations did not converge")
-    result: Floats = moved.reshape(-1, 3)
-    work = float(forces @ moved)
-    if abs(2 * strain_energy(model, result) - work) > _ROUND_OFF * abs(work):
-        raise AnalysisError("the solid is too slender: round-off would spoil its stresses")
-    return result
-
-
-def _triangles(matrix: sparse.bsr_array) -> tuple[sparse.csr_array, sparse.csr_array]:
-    lower = sparse.tril(matrix, format="csr")
-    return lower, lower.T.tocsr()
+    yield Level(model.nodes[kept], ~model.held[kept], [range(len(kept))]), up[order]
 
 
 def _interpolation(model: SolidModel) -> tuple[Ints, sparse.csr_array]:
