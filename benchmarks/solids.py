@@ -3,8 +3,10 @@
     python benchmarks/solids.py [--rounds N] [--only scaling | command | peers]
 
 The model is a closed rib 600 mm long under a patch load. Our time is that of assembly and
-solution. The sizes and thread counts take turns in one process, and each keeps its best time,
-because a virtual machine can take seconds to hand out memory that it has not used lately.
+solution. The sizes and thread counts take turns, each in a fresh process, and each keeps its best
+time. A virtual machine can take seconds to hand out memory that it has not used lately. A small
+model would get by on what the run before it has freed, so every run first waits until that is gone.
+Since that cost could hide the solver's own growth, the time without it must meet the target too.
 Run it on an idle machine with two cores or more. Exits 1 if a target is missed, if the numbers
 depend on the threads, or if a peer is missing, is faster or finds other displacements.
 """
@@ -22,6 +24,7 @@ import tomllib
 from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 from multiprocessing import get_context
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +45,8 @@ MOST_GROWTH = 12
 LEAST_SPEED_UP = 1.6
 MOST_GIGABYTES = 12
 MOST_DIFFERENCE = 1e-6
+PAUSE = 6
+"""Seconds. Linux tells the host of freed memory after two."""
 CASE = """
 [joint]
 kind = "extruded"
@@ -62,6 +67,7 @@ max_unknowns = 5_000_000
 class Run(NamedTuple):
     wall: float
     cpu: float
+    user: float
     gigabytes: float
     moved: np.ndarray
 
@@ -83,10 +89,12 @@ def ours(refinement, threads):
     displacements(model_at(0.25))  # Loads the compiled loops.
     model = model_at(refinement)
     os.environ["OMP_NUM_THREADS"] = str(threads)
-    wall, cpu = time.perf_counter(), time.process_time()
+    time.sleep(PAUSE)
+    before, start = resource.getrusage(resource.RUSAGE_SELF), time.perf_counter()
     moved = displacements(model)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    return Run(wall, cpu, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, moved)
+    after, wall = resource.getrusage(resource.RUSAGE_SELF), time.perf_counter() - start
+    user, system = after.ru_utime - before.ru_utime, after.ru_stime - before.ru_stime
+    return Run(wall, user + system, user, after.ru_maxrss / 1e6, moved)
 
 
 def theirs(solver, refinement):
@@ -105,17 +113,18 @@ def scaling(rounds):
             done.append(in_fresh_process(ours, refinement, threads))
     for (_, threads), done in runs.items():
         walls = ", ".join(f"{run.wall:.2f}" for run in done)
-        cpus = ", ".join(f"{run.cpu:.2f}" for run in done)
+        users = ", ".join(f"{run.user:.2f}" for run in done)
         text = f"{done[0].moved.size:>9,} unknowns, {threads} thread(s): {walls} s"
-        report(f"{text} (CPU {cpus} s)")
+        report(f"{text} (CPU in user mode {users} s)")
     memory = max(run.gigabytes for done in runs.values() for run in done)
     met = [report(f"peak memory {memory:.1f} GB", memory < MOST_GIGABYTES)]
 
     small, large, shared = runs.values()
-    ratio = min(run.cpu for run in large) / min(run.cpu for run in small)
-    growth = ratio ** (1 / math.log10(large[0].moved.size / small[0].moved.size))
-    text = f"ten times the unknowns take {growth:.1f} times as long"
-    met.append(report(text, growth <= MOST_GROWTH))
+    decades = math.log10(large[0].moved.size / small[0].moved.size)
+    for name, seconds in (("in all", attrgetter("cpu")), ("in user mode", attrgetter("user"))):
+        growth = (min(map(seconds, large)) / min(map(seconds, small))) ** (1 / decades)
+        text = f"ten times the unknowns take {growth:.1f} times as long {name}"
+        met.append(report(text, growth <= MOST_GROWTH))
     speed_up = min(run.wall for run in large) / min(run.wall for run in shared)
     text = f"two threads are {speed_up:.2f} times as fast as one"
     met.append(report(text, speed_up >= LEAST_SPEED_UP))
@@ -171,7 +180,7 @@ def peers(rounds):
 def main():
     parts = {part.__name__: part for part in (scaling, command, peers)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=parts)
     options = parser.parse_args()
     chosen = [parts[options.only]] if options.only else parts.values()

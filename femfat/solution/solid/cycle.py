@@ -9,7 +9,6 @@ it reads and changes, so threads can run at the same time those steps that do no
 """
 
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from threading import Lock
 
@@ -60,19 +59,14 @@ class _Vector:
         return [(self, at) for at in (range(len(self.parts)) if groups is None else groups)]
 
 
-@dataclass(frozen=True, eq=False)
 class _Stage:
-    """A level with its equations."""
+    """The vectors of a level. Its matrix is not kept: the steps have their own copies."""
 
-    level: Level
-    matrix: sparse.bsr_array
-    forces: _Vector
-    moved: _Vector
-    residual: _Vector
-
-    @classmethod
-    def of(cls, level: Level, matrix: sparse.bsr_array) -> "_Stage":
-        return cls(level, matrix, _Vector(level), _Vector(level), _Vector(level))
+    def __init__(self, level: Level) -> None:
+        self.level = level
+        self.forces = _Vector(level)
+        self.moved = _Vector(level)
+        self.residual = _Vector(level)
 
 
 def v_cycle(
@@ -82,8 +76,8 @@ def v_cycle(
 
     The matrix's held rows and columns are empty. All sums are in double precision.
     """
-    finest = _Stage.of(level, matrix)
-    tasks = scheduled(_steps(finest, coarser, _Store(), team))
+    finest = _Stage(level)
+    tasks = scheduled(_steps(finest, matrix, coarser, _Store(), team))
     given = finest.forces.values
     found = finest.moved.values
 
@@ -95,30 +89,33 @@ def v_cycle(
     return cycle
 
 
-def _steps(fine: _Stage, coarser: Iterator[Coarser], store: _Store, team: Team) -> list[Step]:
+def _steps(
+    fine: _Stage, matrix: sparse.bsr_array, coarser: Iterator[Coarser], store: _Store, team: Team
+) -> list[Step]:
     """From a level down to the coarsest, and back."""
     level, up = next(coarser, (None, None))
     if level is None:
-        return [_exact_solution(fine, store)]
+        return [_exact_solution(fine, matrix, store)]
 
     def coarse_steps() -> list[Step]:
-        matrix = projected(fine.matrix, up, team)
-        hold(matrix, level.free, team)
-        coarse = _Stage.of(level, matrix)
+        coarse_matrix = projected(matrix, up, team)
+        hold(coarse_matrix, level.free, team)
+        coarse = _Stage(level)
         restrictions, corrections = _transfers(fine, coarse, up)
-        return [*restrictions, *_steps(coarse, coarser, store, team), *reversed(corrections)]
+        below = _steps(coarse, coarse_matrix, coarser, store, team)
+        return [*restrictions, *below, *reversed(corrections)]
 
     # The coarser levels are the longest job, so they begin first.
     known: dict[bytes, Elimination] = {}
     groups = range(len(fine.level.groups))
-    tasks = [Task(partial(_relaxations, fine, at, known, store)) for at in groups]
+    tasks = [Task(partial(_relaxations, fine, matrix, at, known, store)) for at in groups]
     middle, *relaxations = team.run([Task(coarse_steps), *tasks])
     descent, ascent = zip(*relaxations, strict=True)
     return [*descent, *middle, *reversed(ascent)]
 
 
-def _exact_solution(stage: _Stage, store: _Store) -> Step:
-    factor = factorised(*rows_of(stage.matrix), stage.level.free, {})
+def _exact_solution(stage: _Stage, matrix: sparse.bsr_array, store: _Store) -> Step:
+    factor = factorised(*rows_of(matrix), stage.level.free, {})
     factor = factor._replace(values=store.kept(factor.values))
 
     def solve() -> None:
@@ -129,7 +126,7 @@ def _exact_solution(stage: _Stage, store: _Store) -> Step:
 
 
 def _relaxations(
-    stage: _Stage, at: int, known: dict[bytes, Elimination], store: _Store
+    stage: _Stage, matrix: sparse.bsr_array, at: int, known: dict[bytes, Elimination], store: _Store
 ) -> tuple[Step, Step]:
     """For one group: its relaxation on the way down, and that on the way up.
 
@@ -138,10 +135,10 @@ def _relaxations(
     it joins their forces.
     """
     nodes = stage.level.groups[at]
-    earlier = part(stage.matrix, nodes, range(nodes.start))
+    earlier = part(matrix, nodes, range(nodes.start))
     earlier = earlier._replace(values=store.kept(earlier.values))
     free = stage.level.free[nodes.start : nodes.stop]
-    factor = factorised(*part(stage.matrix, nodes, nodes), free, known)
+    factor = factorised(*part(matrix, nodes, nodes), free, known)
     factor = factor._replace(values=store.kept(factor.values))
     neighbours = stage.level.groups_in(earlier)
     moved = stage.moved.parts[at]
