@@ -7,6 +7,7 @@ if the longest record takes 1 GB.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 from scipy.signal import lfilter
+
+# Otherwise a package that was installed without its bytecode is compiled at every start.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 READING_LIMIT = 1.5
 MEMORY_LIMIT = 1e9

@@ -1,6 +1,5 @@
 """Rainflow counting by ASTM E1049-85, section 5.4.4, with no binning."""
 
-from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from femfat.arrays import Floats
 from femfat.errors import InputError
-from femfat.life.counting.rainflow_loop import close_cycles
+from femfat.life.counting.rainflow_loop import Stack
 from femfat.life.vectors import vector
 from femfat.long_arrays import BLOCK, LongArray, gathered
 from femfat.spec import checked, choice
@@ -57,14 +56,14 @@ def counted_blocks(history: LongArray, residue: str) -> Iterator[Sequence[Floats
     if residue == "repeat":
         top = _first_place(history, history.limits[1])
         history = LongArray.joined([history.part(top, len(history)), history.part(0, top + 1)])
-    still_open = array("d")
+    stack = Stack(len(history))
     for points in _turning_points(history):
         if max(points.max(initial=0), -points.min(initial=0)) > 1e30:
             problem = "has values beyond 1e30, which loggers write for no reading"
             raise InputError(problem, "history")
-        yield list(close_cycles(points, still_open))
-    for start in range(0, len(still_open) - 1, BLOCK):
-        points = np.frombuffer(still_open)[start : start + BLOCK + 1]
+        yield list(stack.close_cycles(points))
+    for start in range(0, len(stack.points) - 1, BLOCK):
+        points = stack.points[start : start + BLOCK + 1]
         halves = np.full(len(points) - 1, 0.5)
         yield np.abs(np.diff(points)), 0.5 * (points[:-1] + points[1:]), halves
 

@@ -14,7 +14,6 @@ compiler behind numba, which starts ten times sooner. In Python it would be:
 """
 
 import ctypes
-from array import array
 from functools import cache
 from typing import Any
 
@@ -86,20 +85,33 @@ finish:
 """
 
 
-def close_cycles(points: Floats, stack: "array[float]") -> Floats:
-    """The cycles that turning points close, in rows of range, mean and count.
+class Stack:
+    """The turning points that are still open, of a history of at most `most` values."""
 
-    `stack` holds the earlier points that are still open, and is updated.
-    """
-    known = len(stack)
-    stack.frombytes(np.asarray(points, float).tobytes())
-    address, size = stack.buffer_info()
-    cycles = np.empty((3, size))  # Each cycle takes at least one point off the stack.
-    length = ctypes.c_int64()
-    rows = [row.ctypes.data for row in cycles]
-    found = _machine_code()(address, known, size, *rows, ctypes.byref(length))
-    del stack[length.value :]
-    return cycles[:, :found]
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._room = np.empty(0)
+        self._length = ctypes.c_int64()
+
+    @property
+    def points(self) -> Floats:
+        return self._room[: self._length.value]
+
+    def close_cycles(self, points: Floats) -> Floats:
+        """The cycles that the next turning points close, in rows of range, mean and count."""
+        known = self._length.value
+        size = known + len(points)
+        if size > len(self._room):
+            # In long strides: the system provides only the part that is written to.
+            room = np.empty(max(size, min(16 * size, self._most)))
+            room[:known] = self.points
+            self._room = room
+        self._room[known:size] = points
+        cycles = np.empty((3, size))  # Each cycle takes at least one point off the stack.
+        rows = [row.ctypes.data for row in cycles]
+        stack = self._room.ctypes.data
+        found = _machine_code()(stack, known, size, *rows, ctypes.byref(self._length))
+        return cycles[:, :found]
 
 
 @cache
