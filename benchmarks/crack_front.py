@@ -20,9 +20,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
+from contenders.solid_solvers import calculix, model_of
 from scipy.integrate import simpson, solve_ivp
 from scipy.interpolate import RectBivariateSpline
-from solids import calculix, model_of
 from support import cracks
 
 import femfat as ff
@@ -241,10 +241,7 @@ def speed(options):
     seconds = time.process_time() - start
     print(f"assembly and solution of {moved.size:,} unknowns: {seconds:.1f} s")
     for solver in ("SPOOLES", "ITERATIVE CHOLESKY"):
-        theirs, result = calculix(model, solver, 120)
-        if result is None:
-            print(f"CalculiX, {solver}: no result after {theirs:.1f} s")
-            continue
+        theirs, result = calculix(model, solver)
         difference = np.abs(result - moved).max() / np.abs(moved).max()
         print(
             f"CalculiX, {solver}: {theirs:.1f} s, {theirs / seconds:.1f} times ours;"

@@ -35,9 +35,7 @@ import numpy as np
 from contenders import solid_solvers
 
 from femfat.analysis.case import Case
-from femfat.analysis.jobs import mesh_of
 from femfat.solution.solid.multigrid import displacements
-from femfat.workspace import Workspace
 
 SMALL, MIDDLE, LARGE = 0.59, 0.85, 1.3
 """The refinements for about 100,000, 300,000 and a million unknowns."""
@@ -74,9 +72,7 @@ class Run(NamedTuple):
 
 def model_at(refinement):
     tables = tomllib.loads(CASE.format(refinement=refinement))
-    case = Case(**tables)
-    source = case.source(Workspace())
-    return source.model(mesh_of(case.method, source, 0)[0])
+    return solid_solvers.model_of(Case(**tables))
 
 
 def in_fresh_process(function, *arguments):

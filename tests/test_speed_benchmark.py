@@ -24,3 +24,9 @@ def test_the_plain_script_agrees_at_a_penetration_outside_the_table():
     for method, theirs in zip(methods, json.loads(printed), strict=True):
         rows = ff.assess(ff.RibToDeck(penetration=0.4), ff.RibBending(), method).rows
         assert {row["site"]: row["value"] for row in rows} == pytest.approx(theirs, rel=0.005)
+
+
+def test_every_benchmark_still_finds_what_it_imports():
+    folder = Path(__file__).parents[1] / "benchmarks"
+    names = ", ".join(script.stem for script in sorted(folder.glob("*.py")))
+    subprocess.run([sys.executable, "-c", f"import {names}"], cwd=folder, check=True)

@@ -13,14 +13,22 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from femfat.analysis.jobs import mesh_of
 from femfat.formats.calculix_results import read_dat
 from femfat.solution.solid.blocks import hold
 from femfat.solution.solid.elements import stiffness
 from femfat.solution.solid.model import EDGES
 from femfat.solution.solid.source import solid_deck
+from femfat.workspace import Workspace
 
 _MID_EDGE = -0.125
 """The value of NGSolve's quadratic shape function of an edge, at the middle of that edge."""
+
+
+def model_of(case):
+    """The solid that femfat would solve first."""
+    source = case.source(Workspace())
+    return source.model(mesh_of(case.method, source, 0)[0])
 
 
 def ngsolve(model):
@@ -101,10 +109,10 @@ def pardiso(model):
     return time.process_time() - start, moved.reshape(-1, 3)
 
 
-def calculix(model):
-    """The whole run with SPOOLES. Its two iterative solvers take longer."""
+def calculix(model, solver="SPOOLES"):
+    """The whole run. Its two iterative solvers take longer than SPOOLES."""
     deck = solid_deck(model).text()
-    deck = deck.replace("*STATIC", "*STATIC, SOLVER=SPOOLES").replace("*NODE FILE\nU\n", "")
+    deck = deck.replace("*STATIC", f"*STATIC, SOLVER={solver}").replace("*NODE FILE\nU\n", "")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.inp").write_text(deck)
         run = subprocess.Popen(["ccx", "-i", "job"], cwd=folder, stdout=subprocess.DEVNULL)
