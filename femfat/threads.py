@@ -107,23 +107,29 @@ class Team:
     """
 
     def __init__(self, size: int) -> None:
-        self._helpers = [Thread(target=self._help, name="femfat") for _ in range(size - 1)]
+        # As daemons, so that not even a second Ctrl-C can leave one that keeps the process alive.
+        helper = partial(Thread, target=self._help, name="femfat", daemon=True)
+        self._helpers = [helper() for _ in range(size - 1)]
         self._batches: list[_Batch] = []
-        self._open = False
+        self._is_closed = False
         self._changed = Condition()
 
     def __enter__(self) -> Self:
-        self._open = True
-        for helper in self._helpers:
-            helper.start()
+        try:
+            for helper in self._helpers:
+                helper.start()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
         with self._changed:
-            self._open = False
+            self._is_closed = True
             self._changed.notify_all()
         for helper in self._helpers:
-            helper.join()
+            if helper.is_alive():
+                helper.join()
 
     def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
         """Like the built-in `map`. It is faster if the function releases the interpreter's lock."""
@@ -151,48 +157,57 @@ class Team:
         return [batch.results[at] for at in range(len(tasks))]
 
     def _help(self) -> None:
-        self._work(lambda: self._batches, lambda: not self._open)
+        self._work(lambda: self._batches, lambda: False)
 
     def _work(self, batches: Callable[[], list["_Batch"]], is_done: Callable[[], bool]) -> None:
-        """Take task after task from the newest of the batches that has one ready."""
+        while taken := self._next_task(batches, is_done):
+            batch, at = taken
+            try:
+                batch.results[at] = batch.tasks[at].work()
+            except Exception as error:
+                batch.errors[at] = error
+            finally:
+                with self._changed:
+                    batch.finish(at)
+                    self._changed.notify_all()
+
+    def _next_task(
+        self, batches: Callable[[], list["_Batch"]], is_done: Callable[[], bool]
+    ) -> tuple["_Batch", int] | None:
+        """Wait for one, and take it from the newest of the batches that has one ready."""
         with self._changed:
-            while not is_done():
+            while not (self._is_closed or is_done()):
                 for batch in reversed(batches()):
-                    if (at := batch.ready()) is not None:
-                        batch.do(at, self._changed)
-                        break
-                else:
-                    self._changed.wait()
+                    if (at := batch.take()) is not None:
+                        return batch, at
+                self._changed.wait()
+        return None
 
 
 class _Batch:
     """Tasks that several threads take from one queue, while they hold their team's lock."""
 
     def __init__(self, tasks: Sequence[Task]) -> None:
+        self.tasks = tasks
         self.results: dict[int, Any] = {}
         self.errors: dict[int, Exception] = {}
         self._queue = dict(enumerate(tasks))
         self._running = 0
 
-    def ready(self) -> int | None:
+    def take(self) -> int | None:
         """The first task that can begin."""
-        done = self.results.keys()
-        return next((at for at, task in self._queue.items() if task.after <= done), None)
+        for at, task in self._queue.items():
+            if task.after <= self.results.keys():
+                del self._queue[at]
+                self._running += 1
+                return at
+        return None
 
-    def do(self, at: int, lock: Condition) -> None:
-        task = self._queue.pop(at)
-        self._running += 1
-        lock.release()
-        try:
-            self.results[at] = task.work()
-        except Exception as error:
-            self.errors[at] = error
-        finally:
-            lock.acquire()
-            self._running -= 1
-            if at not in self.results:
-                self._queue.clear()
-            lock.notify_all()
+    def finish(self, at: int) -> None:
+        """After a task that failed, no other begins."""
+        self._running -= 1
+        if at not in self.results:
+            self._queue.clear()
 
     def is_over(self) -> bool:
         return not (self._queue or self._running)

@@ -92,6 +92,20 @@ def test_ctrl_c_drops_the_items_that_wait():
     assert len(done) < 2500
 
 
+def test_ctrl_c_while_the_helpers_start_leaves_none(monkeypatch):
+    before = set(threading.enumerate())
+    start = threading.Thread.start
+
+    def interrupted(thread):
+        start(thread)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    with pytest.raises(KeyboardInterrupt), Team(3):
+        pass
+    assert set(threading.enumerate()) <= before
+
+
 def test_a_failure_releases_the_threads_that_wait_for_it():
     def fail():
         time.sleep(0.01)
