@@ -10,7 +10,7 @@ from femfat.analysis.life_rows import add_lives
 from femfat.analysis.plausibility import plausibility_warnings
 from femfat.analysis.rows import Readings, Row, mark_governing, row_of
 from femfat.analysis.tolerance import converged
-from femfat.errors import located
+from femfat.errors import LifeTooLong, located
 from femfat.geometry.section import Site
 from femfat.methods.base import Method
 from femfat.methods.service import Service
@@ -22,7 +22,7 @@ _OTHER_FACE = (
     "this life depends on the stress's sign, so the weld on the plate's other face may be worse;"
     " assess both, with joint.face = 'upper' and 'lower'"
 )
-_NO_MEAN = (
+_NO_MEAN = LifeTooLong(
     "this life depends on the mean stress, but joint.minus gives only the range, which is taken to"
     " start from zero; the life is too long if the real stresses are more tensile"
 )
@@ -60,7 +60,8 @@ def rows_of(case: Case, workspace: Workspace | None = None) -> list[Row]:
             if source.is_range and _depends_on_sign(service, method):
                 row["warnings"].append(_NO_MEAN)
             if site.has_opposite and _depends_on_sign(service, method):
-                row["warnings"].append(_OTHER_FACE)
+                is_pressed = site.chosen_sign * sum(service.load_limits) < 0
+                row["warnings"].append(LifeTooLong(_OTHER_FACE) if is_pressed else _OTHER_FACE)
             if row["value"] is not None and case.mesh.refinement < 1 and not case.mesh.tolerance:
                 row["warnings"].append(_COARSE)
             own_rows.append(row)

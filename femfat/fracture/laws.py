@@ -136,6 +136,11 @@ class GrowthLaw(Spec):
         """What a result that used these values of ΔK must tell its reader."""
         return []
 
+    @property
+    def could_be_steels(self) -> bool:
+        """Whether it is under twice as fast as the upper bound of steel in air."""
+        return bool(self.rate(_TYPICAL_K) < 2 * ParisLaw().rate(_TYPICAL_K))
+
     def design_warnings(self) -> list[str]:
         """Why a design check cannot rely on this law."""
         return [_MARKED_AS_MEAN] if self.is_mean else []

@@ -175,6 +175,15 @@ class RandomLaw(Spec):
         """The law with every constant at its mean."""
         return self._law(self.c1.mean, self.c2.mean, self.threshold.mean)
 
+    @property
+    def could_be_steels(self) -> bool:
+        """As for a `GrowthLaw`."""
+        return self.at_means().could_be_steels
+
+    def design_warnings(self) -> list[str]:
+        """Without scatter it is one fixed law, and is judged as such."""
+        return [] if self.c1.std and self.c2.std else self.at_means().design_warnings()
+
     def _law(self, c1: float, c2: float, threshold: float) -> TwoStageLaw:
         form = self.threshold_form
         return TwoStageLaw(

@@ -38,6 +38,8 @@ class Site:
     """Which detail of a rib-to-deck weld it is, for the S-N curves that depend on it."""
     has_opposite: bool = False
     """Whether a like site on the plate's other face, under other stress, goes unreported."""
+    chosen_sign: float = 0.0
+    """That of this face's stress, if femfat chose the face and the other has the opposite sign."""
     throat: Cut | None = None
     """From a root to the weld's face, if a crack from the root would run through the weld."""
     other_throat: Cut | None = None

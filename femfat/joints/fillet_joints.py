@@ -1,5 +1,6 @@
 """Cruciform and T joints with 45° fillet welds. The loaded plate runs along x."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -78,6 +79,9 @@ class FilletJoint(WeldedJoint):
             if self.face == "lower" or (self.face == "larger" and lower_adds):
                 sites, mirrored = mirrored, sites
             sites = [replace(site, has_opposite=bool(load.bending)) for site in sites]
+            if self.face == "larger" and abs(load.bending) > abs(load.membrane):
+                sign = math.copysign(1, load.membrane or load.bending)
+                sites = [replace(site, chosen_sign=sign) for site in sites]
             sites += [replace(site, name="") for site in mirrored]
 
         hold = "xy" if back_is_clamped else "x"

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from femfat.errors import InputError, LifeTooLong
 from femfat.fracture import laws
 from femfat.fracture.laws import GrowthLaw, ParisLaw
 from femfat.fracture.path_life import Driving
+from femfat.fracture.variables import RandomLaw
 from femfat.geometry.section import Section, Site
 from femfat.life.cycle import Cycle
 from femfat.material import is_steel
@@ -17,7 +18,7 @@ from femfat.methods.reading import Reading
 from femfat.methods.service import REFERENCE_CYCLES, Service
 from femfat.methods.steps import Step, Term, life_step
 from femfat.solution.protocol import Solution, Source
-from femfat.spec import Spec, checked, choice, key, text
+from femfat.spec import checked, choice, key, text
 
 NEVER_OPENS = "no failure: this cycle does not open the crack"
 _LOW_CYCLE_LIFE = 1e4
@@ -141,7 +142,7 @@ def life_reading(
     extras: dict[str, Any],
     warnings: list[str],
     notes: list[str],
-    law: Spec | None = None,
+    law: GrowthLaw | RandomLaw | None = None,
 ) -> Reading:
     """A reading in which the shortest life governs. A crack that never fails has None or inf."""
     if life == math.inf:
@@ -149,28 +150,22 @@ def life_reading(
     if not service.has_lives:
         notes = [*notes, "no [cycle]: from zero to the load"]
     warnings = [*warnings, *_elastic_steel_warnings(solution.material.youngs_modulus, life, law)]
-    if service.is_design_check and isinstance(law, GrowthLaw):
+    if service.is_design_check and law:
         warnings += law.design_warnings()
     severity = 0.0 if life is None else 1 / max(life, 1e-300)
     extras = {"endless": life is None, **extras}
     return Reading(life, extras, tuple(dict.fromkeys(warnings)), "; ".join(notes), severity)
 
 
-def _has_default_constants(law: Spec) -> bool:
-    """Whether a growth law still has the C and m of steel."""
-    names = {field.name for field in fields(law)} - {field.name for field in fields(GrowthLaw)}
-    return all(getattr(law, name) == getattr(type(law), name, None) for name in names)
-
-
 def _elastic_steel_warnings(
-    youngs_modulus: float, life: float | None, law: Spec | None
+    youngs_modulus: float, life: float | None, law: GrowthLaw | RandomLaw | None
 ) -> Iterator[str]:
     if not is_steel(youngs_modulus):
         warning = (
             f"Young's modulus is {youngs_modulus:g} MPa, which does not enter the growth"
             " law; check that the law is for this metal, since the defaults are for steel"
         )
-        yield LifeTooLong(warning) if law and _has_default_constants(law) else warning
+        yield LifeTooLong(warning) if law and law.could_be_steels else warning
     if life is not None and life < _LOW_CYCLE_LIFE:
         yield LifeTooLong(
             f"a life under {_LOW_CYCLE_LIFE:,.0f} cycles: the analysis is elastic, and does not"

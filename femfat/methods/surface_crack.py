@@ -107,7 +107,8 @@ class SurfaceCrackGrowth(ToeCracks, OneCrack):
             threshold=self._law.threshold,
         )
         bending = bending_share * largest
-        reading = self._grown(solution, site, service, law, largest - bending, bending)
+        at_worst = load.under(at_toe.passage.patches, at_toe.passage.band)
+        reading = self._grown(at_worst, site, service, law, largest - bending, bending)
         reading = reading.with_extras(strength_factor=None).with_note("a cycle is one lorry")
         life = life_as_given(service, reading, self.life_exponent)
         keys = traffic_keys(at_toe)
@@ -193,9 +194,9 @@ class SurfaceCrackGrowth(ToeCracks, OneCrack):
                 " stress along the whole crack, so ΔK and the life are wrong: use crack_front"
             )
         elif self.width is not None and lengths[-1] > 1.01 * solution.weld_length:
-            yield (
+            yield LifeTooLong(
                 f"the crack outgrows the {solution.weld_length:.3g} mm of weld in the model, to"
-                f" {lengths[-1]:.3g} mm; check width, or use crack_front"
+                f" {lengths[-1]:.3g} mm; set width to the weld's length, or use crack_front"
             )
 
     def _only_lengthens(self, growth: SurfaceGrowth) -> bool:

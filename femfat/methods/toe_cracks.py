@@ -11,7 +11,7 @@ from femfat.fracture.path_life import Driving
 from femfat.fracture.surface_crack import check_mk_options, cycle_limit, flank_angle, length
 from femfat.geometry.notches import Profile
 from femfat.geometry.outline import corner, first_hit
-from femfat.geometry.section import Section, Site
+from femfat.geometry.section import Cut, Section, Site
 from femfat.mesh.settings import MeshPlan
 from femfat.methods.base import cut_obstacle, cut_plan
 from femfat.methods.crack_base import CrackMethod
@@ -23,6 +23,14 @@ LONG_ATTACHMENT = 2.75
 """In thicknesses. Mk rises with the attachment's length up to this, and no further."""
 _MOST_LOCAL_STRESS = 1.5
 """The local stress over the structural stress. Welds that carry no load give 0.9 to 1.3."""
+_WELD_LOADS_TOE = LifeTooLong(
+    "the weld puts load into this toe that the plate's linear stresses leave out, so the life may"
+    " be far too long: use crack_growth on a plane section, or notch_stress"
+)
+_WELD_LOAD_UNCHECKED = (
+    "femfat cannot tell here whether the weld puts load into this toe, which the formulas leave"
+    " out; compare with notch_stress"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,19 +115,26 @@ def joint_warnings(solution: Solution, site: Site) -> Iterator[str]:
                 " not, so the life may be too long: compare with crack_growth"
             )
             return
-    if _loaded_by_weld(solution, site):
-        yield LifeTooLong(
-            "the weld puts load into this toe that the plate's linear stresses leave out, so the"
-            " life may be far too long: use crack_growth"
-        )
+    cut = site.point, site.cut_end
+    if not solution.has_graded_mesh or _is_far_from_peak(solution, cut):
+        yield _WELD_LOAD_UNCHECKED
+    elif _loaded_by_weld(solution, cut):
+        yield _WELD_LOADS_TOE
 
 
-def _loaded_by_weld(solution: Solution, site: Site) -> bool:
-    """Whether the stress of the mean energy within t/8 of the toe outgrows the structural one."""
-    # Only on femfat's own plane mesh is the energy there known to be converged.
-    if site.cut is None or not solution.can_remesh:
+def _is_far_from_peak(solution: Solution, cut: Cut) -> bool:
+    """Whether this section has under half the weld's largest stress, and so says little of it."""
+    if solution.weld_length == math.inf:
         return False
-    cut = solution.cut_stress(*site.cut)
-    energy = solution.mean_energy(site.point, abs(site.cut[1] - site.cut[0]) / 8)
+    here = solution.cut_stress(*cut)
+    line = solution.weld_cut_stress(*cut)
+    return bool(abs(here.membrane + here.bending) < abs(line.membrane + line.bending).max() / 2)
+
+
+def _loaded_by_weld(solution: Solution, cut: Cut) -> bool:
+    """Whether the stress of the mean energy within t/8 of the toe outgrows the structural one."""
+    toe, far_face = cut
+    linear = solution.cut_stress(toe, far_face)
+    energy = solution.mean_energy(toe, abs(far_face - toe) / 8)
     local = math.sqrt(2 * solution.material.plane_modulus * energy)
-    return local > _MOST_LOCAL_STRESS * abs(cut.membrane + cut.bending)
+    return local > _MOST_LOCAL_STRESS * abs(linear.membrane + linear.bending)

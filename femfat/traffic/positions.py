@@ -127,8 +127,10 @@ def position_warnings(traffic: Traffic, site: Site) -> list[str]:
         if nearest <= spacing:
             return []
         return [
-            f"the nearest wheel track is {nearest:g} mm from the middle rib, which is the one "
-            'assessed, so other ribs fail sooner; traffic.position = "worst" finds their damage'
+            LifeTooLong(
+                f"the nearest wheel track is {nearest:g} mm from the middle rib, which is the one "
+                'assessed, so other ribs fail sooner; traffic.position = "worst" finds their damage'
+            )
         ]
     least, greatest = position_limits(traffic, site)
     near = np.arange(-spacing, spacing + 1, _FINE_STEP)

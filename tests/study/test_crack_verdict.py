@@ -138,9 +138,11 @@ def test_the_verdict_of_an_explicit_crack(section, keys, warning):
 def test_a_crack_in_a_solid_passes_once_it_has_a_width():
     solid = ff.Extruded(cross_section=FUSED, width=30)
     methods = [ff.SurfaceCrackGrowth(name="wide"), ff.SurfaceCrackGrowth(name="true", width=30)]
+    methods.append(ff.SurfaceCrackGrowth(name="too wide", width=1000))
     tables = {"cycle": {"count": 100}, "mesh": {"refinement": 0.5}}
-    wide, true = ff.assess(solid, TENSION, methods, **tables).rows
+    wide, true, too_wide = ff.assess(solid, TENSION, methods, **tables).rows
     assert_withheld(wide, "set width")
+    assert_withheld(too_wide, "outgrows the 30 mm of weld")
     assert true["passes"]
 
 
@@ -152,3 +154,56 @@ def test_the_default_ribs_deck_toe_passes_within_the_formulas_limits():
     assert within["passes"]
     # Its weld is flatter than 45°, which errs on the safe side.
     assert any("a 45° weld" in it for it in within["warnings"])
+
+
+@pytest.mark.parametrize("load", [ff.RibBending(line_load=10), ff.Nominal(membrane=50)])
+def test_a_solid_tells_a_toe_that_its_weld_loads_as_its_section_does(load):
+    section = ff.RibToDeck(penetration=1)
+    solid = ff.Extruded(cross_section=section, width=100, ends="plane_strain")
+    method = ff.SurfaceCrackGrowth(site="deck_toe", final_depth=4, width=100)
+    for joint in section, solid:
+        row = checked(joint, load, method, mesh={"refinement": 0.5})
+        if isinstance(load, ff.RibBending):
+            assert_withheld(row, "the weld puts load into this toe")
+        else:
+            assert row["passes"]
+
+
+def test_a_simulation_says_when_it_cannot_tell_what_the_weld_loads():
+    solid = ff.Extruded(cross_section=FUSED, width=300)
+    patch = ff.Patch(cross_section=ff.Nominal(bending=400), length=30)
+    method = ff.MonteCarloLife(samples=10, final_depth=1)
+    row = checked(solid, patch, method, mesh={"refinement": 0.5})
+    assert any("cannot tell here" in it for it in row["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("face", "bending", "cycle", "passes"),
+    [
+        ("larger", -150, {}, None),
+        ("larger", 150, {"min": -1, "max": 0}, None),
+        ("larger", 150, {}, True),
+        ("upper", -150, {}, True),
+    ],
+)
+def test_femfat_does_not_pass_a_joint_on_its_pressed_face(face, bending, cycle, passes):
+    joint, load = ff.Cruciform(penetration=1, face=face), ff.Nominal(bending=bending)
+    method = ff.SurfaceCrackGrowth(closure="tension_only", final_depth=6)
+    row = ff.assess(joint, load, method, cycle={"count": 100, **cycle}).rows[0]
+    assert row["passes"] is passes
+
+
+def test_a_law_for_steel_passes_no_aluminium():
+    def row(**law):
+        method = ff.SurfaceCrackGrowth(**law)
+        return checked(FUSED, TENSION, method, material={"youngs_modulus": 70_000})
+
+    assert_withheld(row(law=UPPER), "law is for this metal")
+    assert_withheld(row(paris_c=5.2e-13), "law is for this metal")
+    assert row(paris_c=1.4e-11)["passes"]
+
+
+def test_a_simulation_without_scatter_does_not_pass_on_the_mean_law():
+    keys = {"width": 30, "probability": 0.05, "samples": 100, "final_depth": 6}
+    method = ff.MonteCarloLife(law={"c1": 4.8e-18, "c2": 5.86e-13, "threshold": 0}, **keys)
+    assert_withheld(checked(FUSED, TENSION, method), "not a design curve")

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from support.influences import CUBIC, Triangle, Wavy
 
 from femfat import AnalysisError, InputError, named_curve
+from femfat.errors import LifeTooLong
 from femfat.traffic import Traffic
 from femfat.traffic.damage import traffic_damage
 from femfat.traffic.positions import search_warnings
@@ -174,7 +175,8 @@ def test_the_worst_position_may_be_the_last_on_the_deck():
 
 
 def test_wheels_must_be_on_the_deck_and_near_the_site():
-    assert "other ribs fail sooner" in damage(replace(FLM3, position=-1000), Wavy()).warnings[0]
+    warning = damage(replace(FLM3, position=-1000), Wavy()).warnings[0]
+    assert "other ribs fail sooner" in warning and isinstance(warning, LifeTooLong)
     with pytest.raises(InputError, match="right edge; expected -2500 to 500 mm"):
         damage(replace(FLM3, position=501), Wavy())
     narrow = Wavy()

@@ -81,6 +81,7 @@ class DeckSection(Solution, MovingLoad):
     """Half of the middle rib at the station. The right half is read in the left half's mesh."""
 
     dimension = 3
+    has_graded_mesh = True
 
     def __init__(self, deck: SolvedDeck, is_right: bool) -> None:
         self._deck = deck

@@ -45,6 +45,7 @@ class PlaneSolution(Solution, SolvedJoint):
     refinement: float = 1.0
     dimension = 2
     can_remesh = True
+    has_graded_mesh = True
 
     def __post_init__(self) -> None:
         self.space = self.stiffness.space

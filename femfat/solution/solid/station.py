@@ -72,6 +72,7 @@ class SolidSection(Solution):
     """One section. Points are those of the plane section, and stresses are the solid's."""
 
     dimension = 3
+    has_graded_mesh = True
 
     def __init__(self, solid: SolvedSolid, index: int) -> None:
         body = solid.body
