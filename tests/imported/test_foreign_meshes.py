@@ -64,10 +64,10 @@ def test_binary_results_agree_with_text(tool, tmp_path, element_type):
 @pytest.mark.parametrize("element_type", ["CPE4R", "C3D8R"])
 def test_hourglass_forces_are_reported_missing(tool, tmp_path, element_type):
     path, site, _ = cantilever(tool("ccx"), tmp_path, element_type)
-    (row,) = assessed(
-        [ff.NominalStress()], file=path, results=path.with_suffix(".dat"), sites=[site]
-    )
+    joint = ff.Imported(file=path, results=path.with_suffix(".dat"), sites=[site])
+    (row,) = ff.assess(joint, None, ff.NominalStress(curve="IIW:71"), cycle={"count": 1}).rows
     assert any("hourglass" in warning for warning in row["warnings"])
+    assert "too long to rely on" in row["check_note"]
 
 
 def test_quadrilaterals_with_a_mean_dilatation_are_recognised():

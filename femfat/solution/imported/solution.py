@@ -16,7 +16,7 @@ from femfat.geometry.section import Site
 from femfat.solution.imported.sections import TracedSlice, on_symmetry_plane
 from femfat.solution.imported.shapes import shape
 from femfat.solution.imported.solved_mesh import SolvedMesh
-from femfat.solution.imported.validity import model_warnings, sensitivity_warnings
+from femfat.solution.imported.validity import HOURGLASS, model_warnings, sensitivity_warnings
 from femfat.solution.plane.disc import disc_rule
 from femfat.solution.protocol import Solution, StressMeasure, Unanswerable
 from femfat.solution.quadrature import gauss
@@ -224,10 +224,7 @@ class SliceSolution(Solution):
         imbalance = self.slice.model.balance.imbalance(nodes)
         reduced = {group.shape.name for group in self.mesh.groups if group.formulation == "reduced"}
         if reduced & {"quad", "hexahedron"}:
-            self.mesh_warnings.append(
-                "the hourglass forces of one-point elements are in no file, so the bending stress"
-                " is too low; expected other elements"
-            )
+            self.mesh_warnings.append(HOURGLASS)
         elif imbalance > 0.002:
             self.mesh_warnings.append(
                 f"the nodal forces beside the cut are {imbalance:.1%} out of balance, so its"

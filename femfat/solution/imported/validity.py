@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from femfat.arrays import Floats
+from femfat.errors import LifeTooLong
 from femfat.geometry.section import Site
 from femfat.solution.imported.loading import ImportedModel
 from femfat.solution.imported.slices import Slice
@@ -14,6 +15,10 @@ from femfat.solution.imported.solved_mesh import SolvedMesh
 _ROUNDING = 0.002
 """The share of a value above which the effect of rounded digits is reported."""
 _IMBALANCE = 0.005
+HOURGLASS = LifeTooLong(
+    "the hourglass forces of one-point elements are in no file, so the bending stress is too low;"
+    " expected other elements"
+)
 
 
 def element_warnings(model: ImportedModel, point: Floats, thickness: float) -> Iterator[str]:

@@ -22,7 +22,7 @@ from femfat.solution.imported.loading import ImportedModel
 from femfat.solution.imported.node_sets import set_members
 from femfat.solution.imported.shapes import shape
 from femfat.solution.imported.solved_mesh import SolvedMesh
-from femfat.solution.imported.validity import element_warnings
+from femfat.solution.imported.validity import HOURGLASS, element_warnings
 from femfat.solution.protocol import Unanswerable
 
 
@@ -174,10 +174,7 @@ class SolidCurvedLine(CurvedLine):
         kinds = {(group.shape.name, group.formulation) for group in groups}
         warnings = []
         if ("hexahedron", "reduced") in kinds:
-            warnings.append(
-                "the hourglass forces of one-point elements are in no file, so the bending stress"
-                " is too low; expected other elements"
-            )
+            warnings.append(HOURGLASS)
         elif (imbalance := model.balance.imbalance(mesh.nodes_of(elements))) > 0.002:
             warnings.append(
                 f"the nodal forces beside the cut are {imbalance:.1%} out of balance, so its"
