@@ -24,7 +24,7 @@ FINE = 1.5
 """With both enrichments, it has elements of order 6, and strips of a third of the width."""
 
 
-def run(first_seed, rounds=2):
+def run(first_seed, rounds=4):
     values, damages, seconds = [], [], []
     for seed in range(first_seed, first_seed + rounds * len(DECK_KINDS)):
         deck, load = any_deck(seed)

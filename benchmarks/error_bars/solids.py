@@ -51,7 +51,7 @@ def judged_meshes(title, cases, meshes):
     return all([*results, judged_groups([it for values in found.values() for it in values])])
 
 
-def run(first_seed, rounds=2):
+def run(first_seed, rounds=5):
     def case(seed):
         joint, load = any_solid(seed)
         keys = {"joint": joint, "load": load, "method": METHODS}
