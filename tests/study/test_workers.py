@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 import subprocess
@@ -10,10 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from study_support import case_file, legs
 
+import femfat as ff
 from femfat import api
 from femfat.errors import AnalysisError, InputError
 from femfat.fracture.monte_carlo import MonteCarlo, heng_toe
 from femfat.fracture.variables import WeldStress
+from femfat.solution.plane.stiffness import Stiffness
 from femfat.study.running import task
 from femfat.study.running.dispatch import dispatched
 from femfat.study.running.process import Reply
@@ -131,3 +134,17 @@ sys.exit(sorted({"numpy", "scipy", "gmsh", "distributed"} & sys.modules.keys()) 
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_finished_run_frees_its_factorisation_at_once():
+    def stiffnesses():
+        return sum(type(it) is Stiffness for it in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = stiffnesses()
+        ff.assess(ff.TJoint(), ff.Nominal(membrane=1), ff.NotchStress(), jobs=1)
+        assert stiffnesses() == before
+    finally:
+        gc.enable()

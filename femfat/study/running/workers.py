@@ -53,7 +53,7 @@ class Workers:
         self._scheduler = scheduler
         self._pool: Pool | None = None
         self._progress = Progress(progress)
-        self._workspace = Workspace(self.map, self._progress)
+        self._kept: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
         if self._scheduler:
@@ -105,13 +105,15 @@ class Workers:
         use_workers = timeout or (wanted and not alone)
         with self._progress.counting(unit, total) as count, ExitStack() as stack:
             times: list[float] = []
+            # As an attribute it would close a circle, which holds each model's memory for long.
+            workspace = Workspace(self.map, self._progress, self._kept)
             while left and not use_workers:
                 at = left[0].popleft()
                 if (reply := ready(at)) is None:
                     if not times and not large:
                         stack.enter_context(_one_thread())
                     with threads_at_most(self._jobs):
-                        reply = attempt(function, item(at), self._workspace)
+                        reply = attempt(function, item(at), workspace)
                     times.append(reply.seconds)
                 if not left[0]:
                     left.popleft()
