@@ -27,6 +27,10 @@ _WELD_LOADS_TOE = LifeTooLong(
     "the weld puts load into this toe that the plate's linear stresses leave out, so the life may"
     " be far too long: use crack_growth on a plane section, or notch_stress"
 )
+_NO_WELD_SHAPE = LifeTooLong(
+    "a shell or a curved line does not give the weld's shape, so Mk is left out and the life is"
+    " too long; use structural_stress or hot_spot"
+)
 _WELD_LOAD_UNCHECKED = (
     "femfat cannot tell here whether the weld puts load into this toe, which the formulas leave"
     " out; compare with notch_stress"
@@ -102,6 +106,9 @@ def joint_warnings(solution: Solution, site: Site) -> Iterator[str]:
         yield LifeTooLong(
             "the undercut is ignored; take it off the joint, and add its depth to the flaw's"
         )
+    if not solution.has_weld_shape:
+        yield _NO_WELD_SHAPE
+        return
     if site.cut_end is None or site.plate is None:
         return
     across = site.cut_end - site.point

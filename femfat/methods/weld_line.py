@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from femfat.errors import LifeTooLong
 from femfat.geometry.edges import TOUCH
 from femfat.geometry.section import Site
 from femfat.methods.base import Method
@@ -147,9 +148,13 @@ def _worst_of_each_part(
     }
 
 
-def _need_of_attention(reading: Reading) -> tuple[bool, int, int]:
+def _need_of_attention(reading: Reading) -> tuple[float, ...]:
     """Among stations without a value, one crack that is not harmless outweighs all that are."""
-    return reading.extras.get("endless") is False, len(reading.warnings), len(reading.extras)
+    extras = reading.extras
+    may_fail = extras.get("endless") is False
+    cannot_pass = any(isinstance(it, LifeTooLong) for it in reading.warnings)
+    stress_range = extras.get("membrane_range", 0) + extras.get("bending_range", 0)
+    return may_fail, cannot_pass, stress_range, len(reading.warnings), len(extras)
 
 
 def _with_twin(station: Station, reading: Reading) -> Reading:

@@ -109,6 +109,8 @@ class Solution(Protocol):
     moving_load: MovingLoad | None = None
     """What a deck, or an import of several steps, knows beyond its present load."""
     can_remesh: bool = False
+    has_weld_shape: bool = True
+    """False if `section` is only a strip that stands for the plate."""
     has_graded_mesh: bool = False
     """Whether femfat meshed it, so that the elements get smaller towards every toe."""
     refinement: float = 1.0

@@ -62,6 +62,16 @@ def test_a_t_joint_gives_statics_at_every_station(solved, element_type, size, se
     assert row["values"] == approx([on_top(9)] * len(row["positions"]), rel=0.02)
 
 
+def test_a_crack_in_a_shell_does_not_pass_without_its_weld(tool, tmp_path):
+    keys = t_joint("S8R", 50, seed=1).solved(tool("ccx"), tmp_path)
+    joint = ff.Imported(**keys, sites=[{"name": "toe", "node_set": "weld", "along": [80, 50, 0]}])
+    method = ff.SurfaceCrackGrowth(magnification="none", final_depth=3, width=100)
+    (row,) = ff.assess(joint, None, method, cycle={"count": 100}).rows
+    assert row["cycles"] > 1e6 and row["passes"] is None
+    assert any("Mk is left out" in it for it in row["warnings"])
+    assert not any("the plate ends" in it for it in row["warnings"])
+
+
 def test_a_frd_file_alone_with_a_line_through_its_elements(tool, tmp_path):
     path = run_calculix(tool("ccx"), Path(shutil.copy(DECKS / "shell.inp", tmp_path)))
     site = {"point": [5, 5, 0], "end": [5, 5, 20], "along": [50, 5, 0]}

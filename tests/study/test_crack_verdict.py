@@ -169,6 +169,20 @@ def test_a_solid_tells_a_toe_that_its_weld_loads_as_its_section_does(load):
             assert row["passes"]
 
 
+def test_a_weld_whose_cracks_all_rest_is_judged_at_its_peak():
+    def row(section, load, site):
+        solid = ff.Extruded(cross_section=section, width=400)
+        method = ff.SurfaceCrackGrowth(site=site, final_depth=4, width=400, threshold=63)
+        patch = ff.Patch(cross_section=load, length=40)
+        return checked(solid, patch, method, mesh={"refinement": 0.5})
+
+    loaded = row(ff.RibToDeck(penetration=1), ff.RibBending(line_load=30), "deck_toe")
+    assert_withheld(loaded, "the weld puts load into this toe")
+    harmless = row(FUSED, ff.Nominal(bending=10), "toe")
+    assert harmless["endless"] and harmless["passes"]
+    assert not any("cannot tell" in it for it in harmless["warnings"])
+
+
 def test_a_simulation_says_when_it_cannot_tell_what_the_weld_loads():
     solid = ff.Extruded(cross_section=FUSED, width=300)
     patch = ff.Patch(cross_section=ff.Nominal(bending=400), length=30)

@@ -83,6 +83,7 @@ class Superposed(Solution, MovingLoad):
         self.profile = first.profile
         self.dimension = first.dimension
         self.weld_length = first.weld_length
+        self.has_weld_shape = first.has_weld_shape
         self.moving_load = self
         supports = tuple(support for step in self.steps for support in step.section.supports)
         self.section = replace(first.section, supports=supports)

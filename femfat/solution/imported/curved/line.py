@@ -186,6 +186,7 @@ class CurvedSolution(Solution):
         self.section = line.section_at(self.station)
         self.profile = Profile(self.section.outline)
         self.dimension = 3
+        self.has_weld_shape = False
         self.mesh_warnings: list[str] = []
         self.weld_length = line.path.length * (2 if line.site.mirrored else 1)
 

@@ -172,7 +172,7 @@ class SolidCurvedLine(CurvedLine):
         elements = np.concatenate([division.elements for division in self.cut.divisions])
         groups = [mesh.groups[division.group] for division in self.cut.divisions]
         kinds = {(group.shape.name, group.formulation) for group in groups}
-        warnings = []
+        warnings: list[str] = []
         if ("hexahedron", "reduced") in kinds:
             warnings.append(HOURGLASS)
         elif (imbalance := model.balance.imbalance(mesh.nodes_of(elements))) > 0.002:
