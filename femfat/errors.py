@@ -26,6 +26,11 @@ class LifeTooLong(str):
 
     __slots__ = ()
 
+    @classmethod
+    def is_among(cls, warnings: Iterable[str]) -> bool:
+        """Whether one of these warnings withholds a pass."""
+        return any(isinstance(warning, cls) for warning in warnings)
+
 
 class InputError(FemfatError, ValueError):
     """Input that femfat refuses. The message names the file, the key and what is accepted.

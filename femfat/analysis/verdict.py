@@ -90,7 +90,7 @@ def is_checked(row: Row) -> bool:
 
 def withhold_false_pass(row: Row) -> None:
     """A life that is too long says nothing by being long enough."""
-    if row["passes"] and any(isinstance(it, LifeTooLong) for it in row["warnings"]):
+    if row["passes"] and LifeTooLong.is_among(row["warnings"]):
         row |= CHECK_KEYS | {"check_note": "a warning shows that its life is too long to rely on"}
 
 

@@ -152,7 +152,7 @@ def _need_of_attention(reading: Reading) -> tuple[float, ...]:
     """Among stations without a value, one crack that is not harmless outweighs all that are."""
     extras = reading.extras
     may_fail = extras.get("endless") is False
-    cannot_pass = any(isinstance(it, LifeTooLong) for it in reading.warnings)
+    cannot_pass = LifeTooLong.is_among(reading.warnings)
     stress_range = extras.get("membrane_range", 0) + extras.get("bending_range", 0)
     return may_fail, cannot_pass, stress_range, len(reading.warnings), len(extras)
 

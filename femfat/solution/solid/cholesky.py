@@ -4,25 +4,17 @@ QDLDL orders the nodes and finds where the factor has blocks, which takes one nu
 own loop then fills them in, since whole blocks are several times faster than single numbers.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from femfat.arrays import Bools, Floats
 from femfat.errors import AnalysisError
 from femfat.solution.elimination import minimum_degree
 from femfat.solution.solid import kernels
+from femfat.solution.solid.blocks import Rows
 from femfat.solution.solid.patterns import Indices
-
-
-class Factor(NamedTuple):
-    """The rows of the upper factor, as `kernels.substitute` takes them."""
-
-    starts: Indices
-    nodes: Indices
-    values: NDArray[Any]
 
 
 class Elimination(NamedTuple):
@@ -43,8 +35,8 @@ def factorised(
     blocks: Floats,
     free: Bools,
     known: dict[bytes, Elimination],
-) -> Factor:
-    """The factor of a matrix's lower triangle.
+) -> Rows:
+    """The upper factor of a matrix's lower triangle, as `kernels.substitute` takes it.
 
     `known` keeps the eliminations, which most layers of a swept mesh have in common.
     """
@@ -59,7 +51,7 @@ def factorised(
         raise AnalysisError(
             "the stiffness matrix is singular: the solid is not held against moving, or too slender"
         )
-    return Factor(starts, nodes, values)
+    return Rows(starts, nodes, values)
 
 
 def _elimination(starts: Indices, columns: Indices) -> Elimination:

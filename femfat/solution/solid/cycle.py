@@ -13,7 +13,6 @@ from functools import partial
 from threading import Lock
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from femfat.arrays import Floats
@@ -37,13 +36,14 @@ class _Store:
         self._rest = np.empty(0, np.float32)
         self._lock = Lock()
 
-    def kept(self, values: Floats) -> NDArray[np.float32]:
+    def kept(self, rows: Rows) -> Rows:
+        values = rows.values
         with self._lock:
             if len(values) > len(self._rest):
                 self._rest = np.empty(max(len(values), _SLAB), np.float32)
             place, self._rest = np.split(self._rest, [len(values)])
         place[:] = values
-        return place
+        return rows._replace(values=place)
 
 
 class _Vector:
@@ -115,8 +115,7 @@ def _steps(
 
 
 def _exact_solution(stage: _Stage, matrix: sparse.bsr_array, store: _Store) -> Step:
-    factor = factorised(*rows_of(matrix), stage.level.free, {})
-    factor = factor._replace(values=store.kept(factor.values))
+    factor = store.kept(factorised(*rows_of(matrix), stage.level.free, {}))
 
     def solve() -> None:
         stage.moved.values[:] = stage.forces.values
@@ -135,11 +134,9 @@ def _relaxations(
     it joins their forces.
     """
     nodes = stage.level.groups[at]
-    earlier = part(matrix, nodes, range(nodes.start))
-    earlier = earlier._replace(values=store.kept(earlier.values))
+    earlier = store.kept(part(matrix, nodes, range(nodes.start)))
     free = stage.level.free[nodes.start : nodes.stop]
-    factor = factorised(*part(matrix, nodes, nodes), free, known)
-    factor = factor._replace(values=store.kept(factor.values))
+    factor = store.kept(factorised(*part(matrix, nodes, nodes), free, known))
     neighbours = stage.level.groups_in(earlier)
     moved = stage.moved.parts[at]
 

@@ -32,12 +32,13 @@ def _rule() -> tuple[Floats, Floats]:
 
 def _inverse_jacobians(coordinates: Floats, slopes: Floats) -> tuple[Floats, Floats]:
     """The reference axes' gradients by element, point, direction and axis; and the Jacobians."""
-    from femfat.solution.solid import kernels  # It imports numba, which `hooke` does not need.
+    # It imports numba, which `hooke` does not need.
+    from femfat.solution.solid import element_kernels
 
     inverses = np.empty((len(coordinates), len(slopes), 3, 3))
     determinants = np.empty(inverses.shape[:2])
     places, slopes = (np.ascontiguousarray(it, dtype=float) for it in (coordinates, slopes))
-    kernels.invert_jacobians(places.ravel(), slopes, inverses.ravel(), determinants.ravel())
+    element_kernels.invert_jacobians(places.ravel(), slopes, inverses.ravel(), determinants.ravel())
     if not (determinants > 0).all():
         place = coordinates[determinants.min(axis=1).argmin()].mean(axis=0).round(2).tolist()
         raise AnalysisError(f"a curved tetrahedron near {place} is turned inside out")
@@ -76,7 +77,7 @@ def _lame(material: Material) -> float:
 
 def stiffness(model: SolidModel, team: Team = ALONE) -> bsr_array:
     """The lower triangle of the unsupported stiffness matrix, in 3 × 3 blocks."""
-    from femfat.solution.solid import kernels
+    from femfat.solution.solid import element_kernels
     from femfat.solution.solid.blocks import empty_on, pieces, room_for, rows_of
     from femfat.solution.solid.patterns import Pattern, linked, ordered, pattern_of, unsigned
 
@@ -105,7 +106,7 @@ def stiffness(model: SolidModel, team: Team = ALONE) -> bsr_array:
         own = rows_of(matrix, rows)
         corners = pattern_of(places, rows)
         room = *room_for(own, count), np.empty(12)
-        kernels.assemble(*own, rows.start, *corners, *elements, *constants, *room)
+        element_kernels.assemble(*own, rows.start, *corners, *elements, *constants, *room)
 
     team.map(fill, pieces(count))
     return matrix
@@ -126,14 +127,14 @@ def element_forces(model: SolidModel, displacements: Floats, chosen: Ints) -> Fl
 
 def strain_energy(model: SolidModel, displacements: Floats, team: Team = ALONE) -> float:
     """N mm. It comes from the strains, and so is free of the stiffness matrix's round-off."""
-    from femfat.solution.solid import kernels
+    from femfat.solution.solid import element_kernels
 
     constants = _lame(model.material), model.material.shear_modulus
 
     def energy(batch: slice) -> float:
         moved = displacements.take(model.elements[batch], 0).ravel()
         inverses = _weighted_inverses(model, batch).ravel()
-        return kernels.strain_energy(moved, _flat_slopes(), inverses, *constants)
+        return element_kernels.strain_energy(moved, _flat_slopes(), inverses, *constants)
 
     return sum(team.map(energy, _batches(model)))
 

@@ -1,4 +1,4 @@
-"""The solver's compiled loops. Importing this module imports numba.
+"""The compiled loops over sparse matrices. Importing this module imports numba.
 
 A matrix is three arrays: where each row starts, the column of each block, and the blocks' nine
 numbers, row by row. Where a loop takes only some rows, `first` is the number of the first of them.
@@ -27,12 +27,12 @@ from femfat.solution.solid.triples import (
     zero,
 )
 
-_compiled = partial(compiled, fastmath={"contract"}, error_model="numpy", no_cfunc_wrapper=True)
+kernel = partial(compiled, fastmath={"contract"}, error_model="numpy", no_cfunc_wrapper=True)
 _AHEAD = 100
 """Blocks. Asking for them this early hides a tenth of the time of a large model's cycle."""
 
 
-@_compiled
+@kernel
 def multiply(starts: Any, columns: Any, blocks: Any, first: int, vector: Any, result: Any) -> None:
     """result = A × vector, from the lower triangle of A. The earlier rows must be done."""
     for i in range(len(starts) - 1):
@@ -50,7 +50,7 @@ def multiply(starts: Any, columns: Any, blocks: Any, first: int, vector: Any, re
         write(result, row, sums(p, q, r))
 
 
-@_compiled
+@kernel
 def subtract(starts: Any, columns: Any, blocks: Any, vector: Any, base: Any, result: Any) -> None:
     """result = base − A × vector."""
     for i in range(len(starts) - 1):
@@ -63,7 +63,7 @@ def subtract(starts: Any, columns: Any, blocks: Any, vector: Any, base: Any, res
         write(result, i, read(base, i) - sums(p, q, r))
 
 
-@_compiled
+@kernel
 def subtract_transposed(starts: Any, columns: Any, blocks: Any, vector: Any, result: Any) -> None:
     """result −= Aᵀ × vector."""
     for i in range(len(starts) - 1):
@@ -74,7 +74,7 @@ def subtract_transposed(starts: Any, columns: Any, blocks: Any, vector: Any, res
             write(result, columns[k], read(result, columns[k]) - (x * a + y * b + z * c))
 
 
-@_compiled
+@kernel
 def add_weighted(
     starts: Any, columns: Any, weights: Any, vector: Any, base: Any, result: Any
 ) -> None:
@@ -86,7 +86,7 @@ def add_weighted(
         write(result, i, total)
 
 
-@_compiled
+@kernel
 def link(
     starts: Any,
     columns: Any,
@@ -113,115 +113,7 @@ def link(
         starts[i + 1] = count
 
 
-@_compiled
-def invert_jacobians(places: Any, slopes: Any, inverses: Any, determinants: Any) -> None:
-    """For each element and point, a block whose rows are the gradients of the reference axes.
-
-    `places` are those of each element's ten nodes. `slopes` keeps its axes: point, direction, node.
-    """
-    for at in range(len(determinants)):
-        element, point = divmod(at, len(slopes))
-        a = b = c = zero()
-        for node in range(1, 10):
-            offset = read(places, 10 * element + node) - read(places, 10 * element)
-            a += slopes[point, 0, node] * offset
-            b += slopes[point, 1, node] * offset
-            c += slopes[point, 2, node] * offset
-        ax, ay, az = parts(a)
-        bx, by, bz = parts(b)
-        cx, cy, cz = parts(c)
-        # The gradients are b × c, c × a and a × b, over the determinant.
-        px, py, pz = by * cz - bz * cy, bz * cx - bx * cz, bx * cy - by * cx
-        qx, qy, qz = cy * az - cz * ay, cz * ax - cx * az, cx * ay - cy * ax
-        rx, ry, rz = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
-        determinants[at] = ax * px + ay * py + az * pz
-        scale = 1 / determinants[at]
-        for entry, value in enumerate((px, py, pz, qx, qy, qz, rx, ry, rz)):
-            inverses[9 * at + entry] = scale * value
-
-
-@_compiled
-def assemble(
-    starts: Any,
-    columns: Any,
-    blocks: Any,
-    first: int,
-    corner_starts: Any,
-    corners: Any,
-    elements: Any,
-    slopes: Any,
-    inverses: Any,
-    lame: float,
-    shear: float,
-    slots: Any,
-    work: Any,
-    own: Any,
-) -> None:
-    """Fill in some rows of the stiffness matrix's lower triangle.
-
-    Row i is the node at the places `corners[corner_starts[i]:corner_starts[i + 1]]` of `elements`.
-    The `inverses` of the Jacobians at four points are weighted with the root of their volumes.
-    `slots`, `work` and `own` are room to work in.
-    """
-    for i in range(len(starts) - 1):
-        for slot in range(starts[i + 1] - starts[i]):
-            slots[columns[starts[i] + slot]] = slot
-            write_padded(work, slot, (zero(), zero(), zero()))
-
-        # Integrate the outer products of the node's gradient with those of its neighbours.
-        for k in range(corner_starts[i], corner_starts[i + 1]):
-            element, node = divmod(corners[k], 10)
-            for point in range(4):
-                a, b, c = read_block(inverses, 4 * element + point)
-                x, y, z = parts(read(slopes, 4 * node + point))
-                write(own, point, x * a + y * b + z * c)
-            for other in range(10):
-                column = elements[10 * element + other]
-                if column > first + i:
-                    continue
-                p, q, r = read_padded(work, slots[column])
-                for point in range(4):
-                    a, b, c = read_block(inverses, 4 * element + point)
-                    x, y, z = parts(read(slopes, 4 * other + point))
-                    gradient = x * a + y * b + z * c
-                    x, y, z = parts(read(own, point))
-                    p, q, r = p + x * gradient, q + y * gradient, r + z * gradient
-                write_padded(work, slots[column], (p, q, r))
-
-        # Hooke's law
-        for slot in range(starts[i + 1] - starts[i]):
-            at = 12 * slot
-            to = 9 * (starts[i] + slot)
-            for m in range(3):
-                for n in range(3):
-                    blocks[to + 3 * m + n] = (
-                        lame * work[at + 4 * m + n] + shear * work[at + 4 * n + m]
-                    )
-                blocks[to + 4 * m] += shear * (work[at] + work[at + 5] + work[at + 10])
-
-
-@_compiled
-def strain_energy(moved: Any, slopes: Any, inverses: Any, lame: float, shear: float) -> float:
-    """`moved` is given at each element's ten nodes, and the rest as for `assemble`."""
-    energy = 0.0
-    for at in range(len(inverses) // 9):
-        element, point = divmod(at, 4)
-        a, b, c = read_block(inverses, at)
-        p = q = r = zero()
-        for node in range(1, 10):
-            x, y, z = parts(read(slopes, 4 * node + point))
-            gradient = x * a + y * b + z * c
-            x, y, z = parts(read(moved, 10 * element + node) - read(moved, 10 * element))
-            p, q, r = p + x * gradient, q + y * gradient, r + z * gradient
-        xx, xy, xz = parts(p)
-        yx, yy, yz = parts(q)
-        zx, zy, zz = parts(r)
-        energy += lame / 2 * (xx + yy + zz) ** 2 + shear * (xx**2 + yy**2 + zz**2)
-        energy += shear / 2 * ((xy + yx) ** 2 + (yz + zy) ** 2 + (zx + xz) ** 2)
-    return energy
-
-
-@_compiled
+@kernel
 def project(
     starts: Any,
     columns: Any,
@@ -261,7 +153,7 @@ def project(
             write_block(blocks, starts[i] + slot, read_padded(work, slot))
 
 
-@_compiled
+@kernel
 def gather(plain: Any, turned: Any, blocks: Any, result: Any) -> None:
     """Each block of the result is the sum of one of `blocks` and of another's transpose.
 
@@ -280,7 +172,7 @@ def gather(plain: Any, turned: Any, blocks: Any, result: Any) -> None:
                     ]
 
 
-@_compiled
+@kernel
 def factorise(
     starts: Any,
     nodes: Any,
@@ -338,7 +230,7 @@ def factorise(
     return True
 
 
-@_compiled
+@kernel
 def substitute(starts: Any, nodes: Any, factor: Any, vector: Any) -> None:
     """Solve Uᵀ U x = vector in place, with the rows that `factorise` leaves."""
     for k in range(len(starts) - 1):

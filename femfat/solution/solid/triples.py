@@ -6,7 +6,7 @@ which means nothing. LLVM splits it on a processor that has none so wide.
 
 Triples are added, subtracted and multiplied place by place, and a number on the left scales one.
 They are in double precision, whatever the flat array that they are read from. No index is checked.
-numba's cache does not notice a change of this file: touch kernels.py after one.
+numba's cache does not notice a change of this file: touch both files of kernels after one.
 """
 
 import operator
